@@ -1,0 +1,52 @@
+import { CODES } from './codes.js';
+import { type ErrorType, type Reason, REASONS } from './reasons.js';
+
+/**
+ * What a failed write did to yalst: nothing (`none`), perhaps something that a read would now show
+ * (`unknown`), or perhaps something that is still to come, as after a time-out (`pending`).
+ */
+export type Effect = 'none' | 'unknown' | 'pending';
+
+/** An expected failure. Its message never holds a URL, a value or any part of an answer's body. */
+export class YalstError extends Error {
+  override readonly name = 'YalstError';
+  readonly type: ErrorType;
+  /** yalst's own number, where it has one. */
+  readonly code: number | null;
+  readonly retryable: boolean;
+  readonly effect: Effect;
+
+  constructor(
+    readonly reason: Reason,
+    details: Partial<Pick<YalstError, 'message' | 'type' | 'code' | 'retryable' | 'effect'>> = {},
+  ) {
+    super(details.message ?? REASONS[reason].meaning);
+    this.type = details.type ?? REASONS[reason].type;
+    this.code = details.code ?? null;
+    this.retryable = details.retryable ?? this.type === 'UnavailableError';
+    this.effect = details.effect ?? 'none';
+  }
+}
+
+// These follow the write to the product table, so they can leave a half-made site.
+const HALF_MADE_SITE = [41, 42];
+
+export function reasonOf(code: number): Reason {
+  return CODES[code]?.[0] ?? 'UNKNOWN_CODE';
+}
+
+export function errorForCode(code: number): YalstError {
+  const reason = reasonOf(code);
+  const text = CODES[code]?.[1];
+  return new YalstError(reason, {
+    code,
+    message: `${REASONS[reason].meaning} (yalst error ${code}${text ? `: ${text}` : ''})`,
+    effect: HALF_MADE_SITE.includes(code) ? 'unknown' : 'none',
+  });
+}
+
+/** For `catch`: hands back an expected failure as a value, and lets a bug go on its way. */
+export function expected(error: unknown): YalstError {
+  if (error instanceof YalstError) return error;
+  throw error;
+}
