@@ -1,0 +1,39 @@
+import type { Commands } from '../../yalst/commands.js';
+import { expected, YalstError } from '../../yalst/error.js';
+import type { NewOperator } from '../../yalst/fields.js';
+import { blaming } from '../errors.js';
+
+/** Creates a site's first operator, and settles a lost answer where a read can. Gives the site's id. */
+export async function sendNewOperator(
+  yalst: Commands,
+  siteId: string,
+  operator: NewOperator,
+  inputPath: string[],
+): Promise<string> {
+  const hadNone = (await yalst.probeOperators(siteId).catch(asRead)) === 'none';
+  const failure = await yalst.createFirstOperator(siteId, operator).then(() => undefined, expected);
+  if (!failure) return siteId;
+  if (failure.effect === 'none') throw blaming([...inputPath, ...fieldOf(failure.code)], failure);
+
+  // An operator seen now is ours only if the site is known to have had none.
+  if (!hadNone) throw failure;
+  const now = await yalst.in('essential').probeOperators(siteId).catch(expected);
+  if (now instanceof YalstError) throw failure;
+  if (now !== 'none') return siteId;
+  throw failure.effect === 'pending' ? failure : withoutEffect(failure);
+}
+
+function asRead(error: unknown): never {
+  throw withoutEffect(expected(error));
+}
+
+function withoutEffect({ reason, code, message }: YalstError): YalstError {
+  return new YalstError(reason, { code, message });
+}
+
+/** The field that a code of firstop.create is about. 75, too long, could be any of them. */
+function fieldOf(code: number | null): string[] {
+  if (code === 83 || code === 84) return ['username'];
+  if (code === 93) return ['name'];
+  return code !== null && code >= 85 && code <= 92 ? ['password'] : [];
+}
