@@ -4,6 +4,15 @@ export interface Endpoint {
   path: string;
   /** The Authorization header, if the URL holds user:password. */
   authorization: string | undefined;
+  /** Whether calls cross a network unencrypted. */
+  isExposed: boolean;
+}
+
+export const PLAIN_HTTP_WARNING =
+  'YALST_URL is plain http, so the API key and passwords cross the network unencrypted. Use https.';
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 }
 
 /** Finds api.php from an installation's base URL, its admin folder, or the script's own URL. */
@@ -18,6 +27,7 @@ export function parseEndpoint(address: string): Endpoint | undefined {
     origin: url.origin,
     path: base.endsWith('.php') ? base : `${base.replace(/\/admin$/, '')}/admin/api.php`,
     authorization: login === ':' ? undefined : `Basic ${Buffer.from(login).toString('base64')}`,
+    isExposed: url.protocol === 'http:' && !isLoopback(url.hostname),
   };
 }
 

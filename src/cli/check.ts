@@ -1,0 +1,112 @@
+import { pino } from 'pino';
+import type { z } from 'zod';
+import { type Finding, testCheckOrder, testLongValues } from '../admin/assumptions.js';
+import { Directory, type ScanResult } from '../admin/directory/directory.js';
+import { SITE_GAP } from '../admin/directory/discovery.js';
+import type { directorySettings } from '../config.js';
+import { Commands } from '../yalst/commands.js';
+import { Connection } from '../yalst/connection.js';
+import { PLAIN_HTTP_WARNING } from '../yalst/endpoint.js';
+import { expected, YalstError } from '../yalst/error.js';
+import { type Installation, UnknownValue } from '../yalst/records.js';
+
+type Settings = z.output<typeof directorySettings>;
+
+function report(verdict: 'ok' | 'warning' | 'FAILED' | Finding['verdict'], text: string): void {
+  // Some of the text comes from the server, and must not steer the terminal.
+  console.log(`${verdict.padEnd(10)} ${text.replace(/\p{Cc}/gu, ' ')}`);
+}
+
+/** Reports whether the gateway can work with an installation, and gives the exit code. Only reads. */
+export async function check(settings: Settings): Promise<number> {
+  const connection = new Connection(settings);
+  const yalst = new Commands(connection);
+  const address = connection.endpoint.origin + connection.endpoint.path;
+  if (connection.endpoint.isExposed) report('warning', PLAIN_HTTP_WARNING);
+
+  const installation = await yalst.hello().catch(expected);
+  const isRefused = installation instanceof YalstError;
+  if (!isRefused || installation.code !== null) report('ok', `yalst is reachable at ${address}`);
+  if (isRefused) return failed(installation);
+  report('ok', 'The API key is accepted.');
+  reportInstallation(installation);
+
+  const directory = new Directory(yalst, settings, pino({ enabled: false }));
+  const { counts, failure } = await scanWithProgress(directory, installation);
+  const { customers, sites } = directory;
+  const hasAllCustomers = customers.size >= counts.customerCount;
+  const hasAllSites = sites.size >= counts.siteCount;
+  report(
+    hasAllCustomers ? 'ok' : 'warning',
+    `Discovered ${customers.size} of ${counts.customerCount} customers.`,
+  );
+  report(hasAllSites ? 'ok' : 'warning', `Discovered ${sites.size} of ${counts.siteCount} sites.`);
+  if (failure) return failed(failure);
+
+  const numbers = `Customer numbers rise from ${settings.firstCustomer}, with gaps under ${settings.discoveryGap}`;
+  if (!hasAllCustomers)
+    report(
+      'refuted',
+      `${numbers}: not all do, so lists say complete: false. Set GATEWAY_FIRST_CUSTOMER, or raise GATEWAY_DISCOVERY_GAP.`,
+    );
+  else if (customers.size > 0) report('confirmed', `${numbers}.`);
+  const names = `Sites are named <customer>-<number from 1>, with gaps under ${SITE_GAP}`;
+  if (!hasAllSites)
+    report(
+      hasAllCustomers ? 'refuted' : 'unknown',
+      `${names}: some were not found, so lists say complete: false. Look for them in yalst's admin pages.`,
+    );
+  else if (sites.size > 0) report('confirmed', `${names}.`);
+
+  const siteIds = sites.inOrder().map(({ id }) => id);
+  for (const { verdict, text } of [
+    await testCheckOrder(yalst, siteIds),
+    await testLongValues(yalst, settings.maxUrlBytes),
+  ]) {
+    report(verdict, text);
+  }
+  console.log('\nThe gateway can work with this installation.');
+  return 0;
+}
+
+function reportInstallation({ apiVersion, edition, licenseCount, siteCount }: Installation): void {
+  const editionName = edition instanceof UnknownValue ? edition.text : (edition ?? 'unknown');
+  const isKnown = apiVersion === '1.0' && typeof edition === 'string';
+  const advice = isKnown
+    ? ''
+    : ' The gateway was built for 1.0 and its three editions: try it with GATEWAY_READ_ONLY=true first.';
+  report(isKnown ? 'ok' : 'warning', `API version ${apiVersion}, edition ${editionName}.${advice}`);
+
+  const used = `${siteCount} of ${licenseCount || 'unlimited'} licenses are in use.`;
+  if (licenseCount === 0 || siteCount < licenseCount) report('ok', used);
+  else report('warning', `${used} No site can be created until more are bought.`);
+}
+
+async function scanWithProgress(
+  directory: Directory,
+  installation: Installation,
+): Promise<ScanResult> {
+  const { stderr } = process;
+  if (!stderr.isTTY) return directory.scan(installation);
+  const { customers, sites } = directory;
+  const timer = setInterval(() => {
+    stderr.write(
+      `\rDiscovering: ${customers.size}/${installation.customerCount} customers, ${sites.size}/${installation.siteCount} sites`,
+    );
+  }, 100);
+  const result = await directory.scan(installation);
+  clearInterval(timer);
+  stderr.cursorTo(0);
+  stderr.clearLine(0);
+  return result;
+}
+
+function failed({ message, type, code }: YalstError): number {
+  const advice =
+    type === 'UnavailableError'
+      ? 'Run the check again once that is over.'
+      : "Mend that on yalst's server.";
+  report('FAILED', code === null || [24, 25].includes(code) ? message : `${message} ${advice}`);
+  console.log('\nThe gateway cannot work with this installation as it is.');
+  return 1;
+}

@@ -1,0 +1,73 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { type Logger, pino } from 'pino';
+import { within } from '../admin/within.js';
+import type { ServerSettings } from '../config.js';
+import { type AssembledGateway, assembleGateway } from '../gateway.js';
+import { cannotListen, stopSignal } from './listen.js';
+
+// Longer than the 60 s for which load balancers keep idle connections, or they give stray 502s.
+const KEEP_ALIVE_MS = 75_000;
+const REQUEST_TIMEOUT_MS = 30_000;
+
+/** Serves until SIGTERM or SIGINT, and gives the exit code. */
+export async function serve(settings: ServerSettings, { isDemo = false } = {}): Promise<number> {
+  const logger = await createLogger(settings.logLevel);
+  const gateway = assembleGateway(settings, logger, { isDemo });
+  const server = createServer(
+    { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_TIMEOUT_MS },
+    (request, response) => {
+      if (!server.listening) response.setHeader('connection', 'close');
+      gateway.yoga.requestListener(request, response);
+    },
+  );
+  const stopped = stopSignal();
+  await once(server.listen(settings.port, settings.host), 'listening').catch((error: unknown) =>
+    cannotListen(error, settings),
+  );
+
+  const url = `${originOf(server, settings.host)}/graphql`;
+  if (isDemo) console.log(`The demo runs on a simulated yalst. Open ${url}`);
+  else logger.info({ url }, 'listening');
+
+  await stopped;
+  return shutDown(server, gateway, settings.shutdownTimeoutMs, logger);
+}
+
+async function shutDown(
+  server: Server,
+  gateway: AssembledGateway,
+  timeoutMs: number,
+  logger: Logger,
+): Promise<number> {
+  logger.info('stopping');
+  const deadline = performance.now() + timeoutMs;
+  const closed = new Promise((resolve) => server.close(resolve));
+  setInterval(() => server.closeIdleConnections(), 50).unref();
+
+  if (
+    !(await within(
+      timeoutMs,
+      gateway.finishWrites().then(() => true),
+    ))
+  ) {
+    logger.error('Stopped with writes under way, at the deadline of GATEWAY_SHUTDOWN_TIMEOUT_MS');
+    return 1;
+  }
+  await within(Math.max(0, deadline - performance.now()), closed);
+  server.closeAllConnections();
+  await gateway.close();
+  return 0;
+}
+
+async function createLogger(level: string): Promise<Logger> {
+  if (!process.stdout.isTTY) return pino({ level }, pino.destination({ sync: true }));
+  const { default: pretty } = await import('pino-pretty');
+  return pino({ level }, pretty({ sync: true, singleLine: true, ignore: 'pid,hostname' }));
+}
+
+function originOf(server: Server, host: string): string {
+  const address = server.address();
+  const port = typeof address === 'object' ? address?.port : undefined;
+  return `http://${host.includes(':') ? `[${host}]` : host}:${String(port)}`;
+}

@@ -1,0 +1,218 @@
+import { z } from 'zod';
+import { isLoopback, parseEndpoint } from './yalst/endpoint.js';
+
+/** Names every wrong setting, and none of their values. */
+export class SettingsError extends Error {
+  override readonly name = 'SettingsError';
+
+  constructor(readonly problems: string[]) {
+    super(['The settings are wrong:', ...problems.map((problem) => `  ${problem}`)].join('\n'));
+  }
+}
+
+const about = z.registry<{ variable: string; must: string }>();
+
+function setting<Schema extends z.ZodType>(variable: string, must: string, schema: Schema): Schema {
+  about.add<z.ZodType>(schema, { variable, must });
+  return schema;
+}
+
+function whole(
+  variable: string,
+  fallback: number,
+  min: number,
+  max = 2 ** 31 - 1,
+): z.ZodType<number, number | string | undefined> {
+  const number = z.union([z.number(), z.string().regex(/^\d+$/).transform(Number)]);
+  const schema = number.pipe(z.int().min(min).max(max)).default(fallback);
+  return setting(variable, `be a whole number from ${min} to ${max}`, schema);
+}
+
+function flag(variable: string): z.ZodType<boolean, boolean | string | undefined> {
+  return setting(
+    variable,
+    'be true or false',
+    z.union([z.boolean(), z.stringbool()]).default(false),
+  );
+}
+
+function optionalUrl(variable: string, protocol: RegExp, example: string): z.ZodOptional<z.ZodURL> {
+  return setting(variable, `be a URL such as ${example}`, z.url({ protocol }).optional());
+}
+
+const list = z.union([
+  z.array(z.string()),
+  z.string().transform((text) =>
+    text
+      .split(/[,\n]/)
+      .map((item) => item.trim())
+      .filter(Boolean),
+  ),
+]);
+
+const token = z
+  .string()
+  .regex(/^[\w.@-]+:(read|write):[!-~]{32,}$/)
+  .transform((text) => {
+    const [name = '', access, ...secret] = text.split(':');
+    return { name, canWrite: access === 'write', secret: secret.join(':') };
+  });
+
+const origin = z
+  .url({ protocol: /^https?$/, abort: true })
+  .refine((text) => new URL(text).pathname === '/' && !text.includes('*'))
+  .transform((text) => new URL(text).origin);
+
+export const clientSettings = z.object({
+  url: setting(
+    'YALST_URL',
+    "be the installation's address, such as https://chat.example.com/yalst, with no ? or #",
+    z.string().refine((url) => parseEndpoint(url) !== undefined),
+  ),
+  apiKey: setting(
+    'YALST_API_KEY',
+    "be the 32 hexadecimal characters of api_key in yalst's data/config.ini",
+    z.string().regex(/^[\da-f]{32}$/i),
+  ),
+  timeoutMs: whole('YALST_TIMEOUT_MS', 10_000, 1),
+  maxConnections: whole('YALST_MAX_CONNECTIONS', 8, 1, 1000),
+  maxUrlBytes: whole('YALST_MAX_URL_BYTES', 8000, 256),
+  queueLimit: whole('GATEWAY_QUEUE_LIMIT', 2000, 0),
+  queueTimeoutMs: whole('GATEWAY_QUEUE_TIMEOUT_MS', 15_000, 1),
+  httpProxy: optionalUrl('HTTP_PROXY', /^https?$/, 'http://proxy.example.com:3128'),
+  httpsProxy: optionalUrl('HTTPS_PROXY', /^https?$/, 'http://proxy.example.com:3128'),
+  noProxy: setting('NO_PROXY', 'be a list of host names', z.string().optional()),
+});
+
+export const directorySettings = clientSettings.extend({
+  firstCustomer: whole('GATEWAY_FIRST_CUSTOMER', 1, 1),
+  discoveryGap: whole('GATEWAY_DISCOVERY_GAP', 1000, 1),
+  directoryTtlMs: whole('GATEWAY_DIRECTORY_TTL_MS', 300_000, 0),
+});
+
+export const schemaSettings = z.object({
+  typePrefix: setting(
+    'GATEWAY_TYPE_PREFIX',
+    'be a letter and then letters, digits or _, such as Yalst',
+    z
+      .string()
+      .regex(/^([A-Za-z]\w*)?$/)
+      .default(''),
+  ),
+});
+
+export const gatewaySettings = directorySettings.extend({
+  ...schemaSettings.shape,
+  cacheTtlMs: whole('GATEWAY_CACHE_TTL_MS', 2000, 0),
+  tokens: setting(
+    'GATEWAY_TOKENS',
+    'be name:read:secret or name:write:secret, with commas between, and secrets of 32 characters or more',
+    list.pipe(z.array(token).min(1)).optional(),
+  ),
+  jwksUrl: optionalUrl('GATEWAY_JWKS_URL', /^https?$/, 'https://login.example.com/jwks.json'),
+  jwtIssuer: setting(
+    'GATEWAY_JWT_ISSUER',
+    "be the tokens' iss claim",
+    z.string().min(1).optional(),
+  ),
+  jwtAudience: setting(
+    'GATEWAY_JWT_AUDIENCE',
+    "be the tokens' aud claim",
+    z.string().min(1).optional(),
+  ),
+  allowAnonymous: flag('GATEWAY_ALLOW_ANONYMOUS'),
+  readOnly: flag('GATEWAY_READ_ONLY'),
+  corsOrigins: setting(
+    'GATEWAY_CORS_ORIGINS',
+    'be origins such as https://admin.example.com, with commas between, and no path or *',
+    list.pipe(z.array(origin)).default([]),
+  ),
+  redisUrl: optionalUrl('REDIS_URL', /^rediss?$/, 'redis://localhost:6379'),
+  logLevel: setting(
+    'LOG_LEVEL',
+    'be one of trace, debug, info, warn, error, fatal and silent',
+    z
+      .string()
+      .toLowerCase()
+      .pipe(z.enum(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']))
+      .default('info'),
+  ),
+});
+
+export const listenSettings = z.object({
+  port: whole('PORT', 4000, 0, 65_535),
+  host: setting('HOST', 'be an address of this machine', z.string().default('127.0.0.1')),
+});
+
+export const serverSettings = gatewaySettings.extend({
+  ...listenSettings.shape,
+  shutdownTimeoutMs: whole('GATEWAY_SHUTDOWN_TIMEOUT_MS', 25_000, 1),
+});
+
+export type GatewaySettings = z.output<typeof gatewaySettings>;
+export type ServerSettings = z.output<typeof serverSettings>;
+export type Environment = Record<string, string | undefined>;
+
+/** Checks a library user's options. */
+export function fromOptions<Schema extends z.ZodObject>(
+  schema: Schema,
+  options: object,
+): z.output<Schema> {
+  return parse(schema, { ...options }, (key) => key);
+}
+
+export function fromEnvironment<Schema extends z.ZodObject>(
+  schema: Schema,
+  environment: Environment,
+): z.output<Schema> {
+  const variableOf = (key: string): string => aboutKey(schema, key)?.variable ?? key;
+  const values = Object.keys(schema.shape).map(
+    (key) => [key, environment[variableOf(key)]] as const,
+  );
+  return parse(schema, Object.fromEntries(values), variableOf);
+}
+
+function aboutKey(
+  schema: z.ZodObject<Record<string, z.ZodType>>,
+  key: string,
+): { variable: string; must: string } | undefined {
+  const field = schema.shape[key];
+  return field && about.get(field);
+}
+
+function parse<Schema extends z.ZodObject>(
+  schema: Schema,
+  values: Record<string, unknown>,
+  nameOf: (key: string) => string,
+): z.output<Schema> {
+  const result = schema.safeParse(values);
+  const wrong = new Set(result.error?.issues.map(({ path }) => String(path[0])));
+  const problems = [...wrong].map((key) => {
+    const unset = values[key] === undefined ? 'is not set. It ' : '';
+    return `${nameOf(key)} ${unset}must ${aboutKey(schema, key)?.must ?? 'be valid'}.`;
+  });
+  problems.push(...accessProblems(values, nameOf));
+  if (!result.success || problems.length > 0) throw new SettingsError(problems);
+  return result.data;
+}
+
+function accessProblems(
+  values: Record<string, unknown>,
+  nameOf: (key: string) => string,
+): string[] {
+  const problems: string[] = [];
+  const jwtKeys = ['jwksUrl', 'jwtIssuer', 'jwtAudience'];
+  const unset = jwtKeys.filter((key) => values[key] === undefined);
+  if (unset.length > 0 && unset.length < jwtKeys.length) {
+    problems.push(`${unset.map(nameOf).join(' and ')} must be set too, to check JWTs.`);
+  }
+
+  const { host, tokens, jwksUrl, allowAnonymous } = values;
+  const isPublic = 'tokens' in values && typeof host === 'string' && !isLoopback(host);
+  if (isPublic && !tokens && !jwksUrl && z.stringbool().safeParse(allowAnonymous).data !== true) {
+    problems.push(
+      'HOST is not loopback, and anyone who reached it could reset any password. Set GATEWAY_TOKENS or GATEWAY_JWKS_URL, or GATEWAY_ALLOW_ANONYMOUS=true if a router in front does the checking.',
+    );
+  }
+  return problems;
+}

@@ -1,0 +1,61 @@
+import { createHmac } from 'node:crypto';
+import type { Logger } from 'pino';
+import { createAdmin } from './admin/admin.js';
+import type { GatewaySettings } from './config.js';
+import { Metrics } from './server/metrics.js';
+import { createReadiness } from './server/readiness.js';
+import { traceCalls } from './server/tracing.js';
+import { createServer, type Yoga } from './server/yoga.js';
+import { createMemoryStore } from './store/memory-store.js';
+import { createRedisStore } from './store/redis-store.js';
+import { Commands } from './yalst/commands.js';
+import { Connection } from './yalst/connection.js';
+import { PLAIN_HTTP_WARNING } from './yalst/endpoint.js';
+
+export interface Gateway {
+  /** A request listener for `node:http`, and a handler for whatever else Yoga mounts in. */
+  yoga: Yoga;
+  /** Refuses new writes, waits for those under way, and closes every connection. */
+  close: () => Promise<void>;
+}
+
+export interface AssembledGateway extends Gateway {
+  /** The first half of `close`. Reads go on. */
+  finishWrites: () => Promise<void>;
+}
+
+/** Puts the layers together. */
+export function assembleGateway(
+  settings: GatewaySettings,
+  logger: Logger,
+  { isDemo = false } = {},
+): AssembledGateway {
+  const metrics = new Metrics(() => connection.queue.depth);
+  const connection: Connection = new Connection(settings, traceCalls(metrics.observeCall));
+  const yalst = new Commands(connection);
+  if (connection.endpoint.isExposed) logger.warn(PLAIN_HTTP_WARNING);
+
+  const { redisUrl } = settings;
+  const store = redisUrl
+    ? createRedisStore(redisUrl, connection.endpoint, logger)
+    : createMemoryStore();
+  const admin = createAdmin({
+    yalst,
+    store,
+    logger,
+    cache: { ttlMs: settings.cacheTtlMs, enabled: !redisUrl },
+    directory: settings,
+    fingerprintKey: createHmac('sha256', settings.apiKey).update('idempotency').digest(),
+  });
+  const readiness = createReadiness(yalst, store);
+  const yoga = createServer({ settings, logger, admin, metrics, readiness, isDemo });
+
+  return {
+    yoga,
+    finishWrites: () => admin.writer.close(),
+    async close() {
+      await admin.writer.close();
+      await Promise.all([yoga.dispose(), connection.close(), store.close()]);
+    },
+  };
+}

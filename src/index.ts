@@ -1,0 +1,61 @@
+import { type Logger, pino } from 'pino';
+import type { z } from 'zod';
+import { clientSettings, fromOptions, gatewaySettings } from './config.js';
+import { assembleGateway, type Gateway } from './gateway.js';
+import { Commands } from './yalst/commands.js';
+import { Connection } from './yalst/connection.js';
+
+export { startSimulator } from './simulator/simulator.js';
+export type { Fault, Simulator, SimulatorOptions } from './simulator/simulator.js';
+export { YalstError } from './yalst/error.js';
+export type { Customer, Installation, Site } from './yalst/records.js';
+export type { Gateway };
+
+export type GatewayOptions = z.input<typeof gatewaySettings> & {
+  /** Takes the place of the gateway's own logger, and of `logLevel`. */
+  logger?: Logger;
+};
+
+/** The gateway, to mount in a server of your own. It reads no environment variable. */
+export function createGateway(options: GatewayOptions): Gateway {
+  const settings = fromOptions(gatewaySettings, options);
+  const { yoga, close } = assembleGateway(
+    settings,
+    options.logger ?? pino({ level: settings.logLevel }),
+  );
+  return { yoga, close };
+}
+
+export type YalstClientOptions = z.input<typeof clientSettings>;
+
+export type YalstClient = Pick<
+  Commands,
+  | 'hello'
+  | 'createCustomer'
+  | 'readCustomer'
+  | 'updateCustomer'
+  | 'createSite'
+  | 'readSite'
+  | 'updateSite'
+  | 'createFirstOperator'
+  | 'updateFirstOperator'
+> & { close: () => Promise<void> };
+
+/** yalst's nine commands, one call each, with no rollback and no cache. They throw YalstError. */
+export function createYalstClient(options: YalstClientOptions): YalstClient {
+  const connection = new Connection(fromOptions(clientSettings, options));
+  const yalst = new Commands(connection);
+  // Functions only: to log the client must not print the API key that it holds.
+  return {
+    hello: yalst.hello.bind(yalst),
+    createCustomer: yalst.createCustomer.bind(yalst),
+    readCustomer: yalst.readCustomer.bind(yalst),
+    updateCustomer: yalst.updateCustomer.bind(yalst),
+    createSite: yalst.createSite.bind(yalst),
+    readSite: yalst.readSite.bind(yalst),
+    updateSite: yalst.updateSite.bind(yalst),
+    createFirstOperator: yalst.createFirstOperator.bind(yalst),
+    updateFirstOperator: yalst.updateFirstOperator.bind(yalst),
+    close: () => connection.close(),
+  };
+}

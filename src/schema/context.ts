@@ -1,0 +1,21 @@
+import type { Admin } from '../admin/admin.js';
+import type { RequestLoaders } from './loaders.js';
+
+/** What is logged of a mutation. It holds no value that the caller wrote. */
+export interface AuditEntry {
+  mutation: string;
+  customerId?: string;
+  siteId?: string;
+  fields: string[];
+  outcome: string;
+  reason?: string;
+  code?: number | null;
+}
+
+export interface Context {
+  admin: Admin;
+  load: RequestLoaders;
+  /** Who sent the request. Idempotency keys belong to their caller. */
+  caller: string;
+  audit: (entry: AuditEntry) => void;
+}

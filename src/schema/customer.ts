@@ -1,0 +1,146 @@
+import { listCustomers } from '../admin/directory/lists.js';
+import { createCustomer } from '../admin/writes/creates.js';
+import { updateCustomer } from '../admin/writes/updates.js';
+import { CUSTOMER } from '../yalst/fields.js';
+import { CUSTOMER_ID } from '../yalst/ids.js';
+import type { Customer } from '../yalst/records.js';
+import { builder, BY_ID } from './builder.js';
+import { AFTER, connectionOf, FIRST } from './connections.js';
+import { describe, IDEMPOTENCY_KEY, mutate, PARTIAL_INPUT } from './mutations.js';
+import { asFieldError, entity, lookUp, resultUnion } from './results.js';
+
+const ABOUT = {
+  id: 'The customer number, such as "7".',
+  company: 'The company name.',
+  contactPerson: 'The person to talk to.',
+  street: 'The street address.',
+  city: 'The postal code and city.',
+  country: 'The country, in upper case, such as "DE".',
+  phone: 'The phone number.',
+  email: 'The e-mail address.',
+  notes: 'Free text about the customer.',
+};
+
+export const CustomerType = builder.objectRef<Customer>('Customer').implement({
+  description: 'An account in yalst, usually a company, that owns sites. Empty text is null.',
+  fields: (t) => ({
+    id: t.exposeID('id', { description: ABOUT.id }),
+    company: t.exposeString('company', { nullable: true, description: ABOUT.company }),
+    contactPerson: t.exposeString('contactPerson', {
+      nullable: true,
+      description: ABOUT.contactPerson,
+    }),
+    street: t.exposeString('street', { nullable: true, description: ABOUT.street }),
+    city: t.exposeString('city', { nullable: true, description: ABOUT.city }),
+    country: t.exposeString('country', { nullable: true, description: ABOUT.country }),
+    phone: t.exposeString('phone', { nullable: true, description: ABOUT.phone }),
+    email: t.exposeString('email', { nullable: true, description: ABOUT.email }),
+    notes: t.exposeString('notes', { nullable: true, description: ABOUT.notes }),
+  }),
+});
+
+builder.asEntity(CustomerType, {
+  key: BY_ID,
+  resolveReference: ({ id }, { load }) => entity(CUSTOMER_ID.parse(id), (id) => load.customer(id)),
+});
+
+const { fields } = CUSTOMER;
+
+export const CustomerInput = builder.inputType('CustomerInput', {
+  description: `A customer's fields. ${PARTIAL_INPUT}`,
+  fields: (t) => ({
+    company: t.string(describe(ABOUT.company, fields.company)),
+    contactPerson: t.string(describe(ABOUT.contactPerson, fields.contactPerson)),
+    street: t.string(describe(ABOUT.street, fields.street)),
+    city: t.string(describe(ABOUT.city, fields.city)),
+    country: t.string(describe('The country, in either case, such as "DE".', fields.country)),
+    phone: t.string(describe(ABOUT.phone, fields.phone)),
+    email: t.string(describe(ABOUT.email, fields.email)),
+    notes: t.string(
+      describe(
+        `${ABOUT.notes} It travels in a URL, which by default leaves room for about 7,800 ASCII letters.`,
+        fields.notes,
+      ),
+    ),
+    password: t.string(
+      describe(
+        "The password for the customer's pages in yalst, which may also find it too easy.",
+        fields.password,
+      ),
+    ),
+    active: t.boolean(describe('False deactivates the account.', fields.active)),
+    mustResetPassword: t.boolean(
+      describe('True makes the customer choose a new password.', fields.mustResetPassword),
+    ),
+  }),
+});
+
+const CustomerConnection = connectionOf(CustomerType);
+const CustomerResult = resultUnion(
+  'CustomerResult',
+  'The customer, or why it cannot be read.',
+  CustomerType,
+  ['NotFoundError', 'ValidationError'],
+);
+
+builder.queryFields((t) => ({
+  customer: t.field({
+    type: CustomerResult,
+    description: 'One customer, by its number.',
+    args: { id: t.arg.id({ required: true, description: ABOUT.id }) },
+    resolve: (_, { id }, { load }) => lookUp(CUSTOMER_ID, id, (id) => load.customer(id)),
+  }),
+  customers: t.field({
+    type: CustomerConnection,
+    nullable: true,
+    description:
+      'Customers in the order of their numbers. The first list waits up to 10 s for discovery.',
+    args: {
+      first: t.arg.int(FIRST),
+      after: t.arg.string(AFTER),
+      search: t.arg.string({
+        description:
+          'Text to find in the company, contact person, e-mail or city, whatever its case and accents; or a whole id.',
+      }),
+    },
+    resolve: (_, args, { admin, load }) =>
+      listCustomers(admin.directory, load, args).catch(asFieldError),
+  }),
+}));
+
+const CreateCustomerResult = resultUnion(
+  'CreateCustomerResult',
+  'The new customer, or what went wrong.',
+  CustomerType,
+  ['ValidationError', 'ConflictError', 'PartialWriteError', 'OutcomeUnknownError'],
+);
+const UpdateCustomerResult = resultUnion(
+  'UpdateCustomerResult',
+  'The customer as yalst now holds it, or what went wrong.',
+  CustomerType,
+  ['NotFoundError', 'ValidationError', 'PartialWriteError', 'OutcomeUnknownError'],
+);
+
+builder.mutationFields((t) => ({
+  createCustomer: t.field({
+    type: CreateCustomerResult,
+    description: 'Creates a customer, which can never be deleted through this API.',
+    args: {
+      input: t.arg({
+        type: CustomerInput,
+        description: 'Its fields. Without any, the customer is empty.',
+      }),
+      idempotencyKey: t.arg.string(IDEMPOTENCY_KEY),
+    },
+    resolve: mutate(createCustomer),
+  }),
+  updateCustomer: t.field({
+    type: UpdateCustomerResult,
+    description: "Changes a customer's fields. If one fails, the others are put back.",
+    args: {
+      id: t.arg.id({ required: true, description: ABOUT.id }),
+      input: t.arg({ type: CustomerInput, required: true, description: 'The fields to change.' }),
+    },
+    resolve: mutate(updateCustomer),
+  }),
+}));

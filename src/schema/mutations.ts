@@ -1,0 +1,85 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import { idsOf, type RecordIds } from '../admin/errors.js';
+import type { Provisioned } from '../admin/writes/creates.js';
+import type { Writer } from '../admin/writes/writer.js';
+import { expected, YalstError } from '../yalst/error.js';
+import type { Field } from '../yalst/fields.js';
+import { CUSTOMER_ID, SITE_ID } from '../yalst/ids.js';
+import type { Customer, Operator, Site } from '../yalst/records.js';
+import type { Context } from './context.js';
+import { Failure } from './errors.js';
+
+export const IDEMPOTENCY_KEY = {
+  description:
+    'Makes it safe to send this request again: for 24 hours, the same key and input give the same record, or go on from where the last attempt stopped. 1 to 255 characters; use a new UUID for each form.',
+};
+
+export const PARTIAL_INPUT =
+  'A field left out stays as it is. Null or "" empties it, unless it needs a value.';
+
+/** A field's description, with its rules as the gateway checks them. */
+export function describe<Value>(purpose: string, field: Field<Value>): { description: string } {
+  const demands = [
+    ...(field.required ? ['have a value'] : []),
+    ...field.rules.map(({ demand }) => demand),
+    ...(field.differsFrom ? [`differ from \`${field.differsFrom.name}\``] : []),
+  ];
+  const rules = demands.length > 0 ? ` It must ${new Intl.ListFormat('en').format(demands)}.` : '';
+  return { description: `${purpose}${rules}${field.writeOnly ? ' It cannot be read back.' : ''}` };
+}
+
+type Written = Customer | Site | Operator | Provisioned;
+
+interface Arguments {
+  id?: string;
+  customerId?: string;
+  siteId?: string;
+  input?: object | null;
+}
+
+/** The resolver of a mutation: runs the write, gives its failure as data, and logs the audit line. */
+export function mutate<Args extends Arguments, Result extends Written>(
+  write: (writer: Writer, args: Args, caller: string) => Promise<Result>,
+): (
+  root: unknown,
+  args: Args,
+  context: Context,
+  info: GraphQLResolveInfo,
+) => Promise<Result | Failure> {
+  return async (_, args, { admin, load, caller, audit }, info) => {
+    const argument = (['id', 'customerId', 'siteId'] as const).find((name) => name in args);
+    const given = argument && args[argument];
+    const id = CUSTOMER_ID.parse(given) ?? SITE_ID.parse(given);
+    const entry = {
+      mutation: info.fieldName,
+      ...(id && idsOf(id)),
+      fields: fieldNames(args.input),
+    };
+    try {
+      const result = await write(admin.writer, args, caller);
+      audit({ ...entry, ...idsIn(result), outcome: 'success' });
+      return result;
+    } catch (error) {
+      if (!(error instanceof YalstError)) audit({ ...entry, outcome: 'INTERNAL_SERVER_ERROR' });
+      const failure = new Failure(expected(error), argument ?? 'input');
+      const { type, reason, code } = failure.error;
+      audit({ ...entry, ...failure.write?.ids, outcome: type, reason, code });
+      return failure;
+    } finally {
+      load.clear();
+    }
+  };
+}
+
+function idsIn(result: Written): RecordIds {
+  if ('site' in result) return idsOf(result.site.id);
+  return idsOf('siteId' in result ? result.siteId : result.id);
+}
+
+function fieldNames(input: object | null | undefined, prefix = ''): string[] {
+  return Object.entries(input ?? {}).flatMap(([name, value]: [string, unknown]) =>
+    typeof value === 'object' && value !== null
+      ? fieldNames(value, `${prefix}${name}.`)
+      : prefix + name,
+  );
+}

@@ -1,0 +1,21 @@
+import { GraphQLError } from 'graphql';
+import { z } from 'zod';
+import { builder } from './builder.js';
+
+const day = z.iso.date();
+
+// Kept as text from end to end, so that no time zone can shift it.
+builder.scalarType('Date', {
+  description: 'A calendar day as YYYY-MM-DD, such as "2030-12-31". It has no time zone.',
+  serialize: (value) => value,
+  parseValue: (value) => {
+    const parsed = day.safeParse(value).data;
+    if (parsed === undefined) throw new GraphQLError('A Date is a calendar day as YYYY-MM-DD.');
+    return parsed;
+  },
+});
+
+builder.scalarType('DateTime', {
+  description: 'An instant in the format of RFC 3339, such as "2030-12-31T09:30:00.000Z".',
+  serialize: (value) => value.toISOString(),
+});

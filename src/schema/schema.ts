@@ -1,0 +1,36 @@
+import { printSubgraphSchema } from '@apollo/subgraph';
+import { MapperKind, mapSchema } from '@graphql-tools/utils';
+import { type GraphQLSchema, printSchema } from 'graphql';
+import { builder } from './builder.js';
+import { prefixSchema, prefixText } from './prefix.js';
+import './scalars.js';
+import './installation.js';
+import './customer.js';
+import './site.js';
+import './operator.js';
+import './provisioning.js';
+
+// The oldest version that has all we use, so that every Federation 2 router takes it.
+const FEDERATION = 'https://specs.apollo.dev/federation/v2.0';
+
+/** The schema that is served: the public one, and the fields that a router needs. */
+export function createSchema(prefix = ''): GraphQLSchema {
+  const subgraph = builder.toSubGraphSchema({ linkUrl: FEDERATION });
+  if (prefix === '') return subgraph;
+
+  const sdl = prefixText(printSubgraphSchema(subgraph), prefix);
+  return mapSchema(prefixSchema(subgraph, prefix), {
+    [MapperKind.QUERY_ROOT_FIELD]: (field, name) =>
+      name === '_service' ? { ...field, resolve: () => ({ sdl }) } : field,
+  });
+}
+
+/** What frontends are written against. */
+export function printPublicSchema(prefix = ''): string {
+  return `${prefixText(printSchema(builder.toSchema()), prefix)}\n`;
+}
+
+/** What is published to a schema registry. */
+export function printSubgraph(prefix = ''): string {
+  return `${prefixText(printSubgraphSchema(createSchema()), prefix)}\n`;
+}

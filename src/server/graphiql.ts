@@ -1,0 +1,61 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { getOperationAST, OperationTypeNode, parse } from 'graphql';
+import { prefixText } from '../schema/prefix.js';
+
+const EXAMPLES = new URL('../../examples/', import.meta.url);
+
+interface GraphiqlOptions {
+  typePrefix: string;
+  needsToken: boolean;
+  /** On a real yalst, one curious click would make a customer that nobody can delete. */
+  showMutations: boolean;
+}
+
+/** The page, with all of its code in it. That is some megabytes, so it is made once a month. */
+export function createGraphiql(options: GraphiqlOptions): () => Promise<string> {
+  let latest: { month: string; page: Promise<string> } | undefined;
+  return () => {
+    if (latest?.month !== firstOfMonth(0))
+      latest = { month: firstOfMonth(0), page: render(options) };
+    return latest.page;
+  };
+}
+
+function firstOfMonth(monthsFromNow: number): string {
+  const today = new Date();
+  const first = Date.UTC(today.getFullYear(), today.getMonth() + monthsFromNow);
+  return new Date(first).toISOString().slice(0, 10);
+}
+
+function forThisMonth(source: string): string {
+  return source
+    .replace(/(?<=\$thisMonth: Date! = ")[\d-]+/, firstOfMonth(0))
+    .replace(/(?<=\$nextMonth: Date! = ")[\d-]+/, firstOfMonth(1));
+}
+
+async function render({ typePrefix, needsToken, showMutations }: GraphiqlOptions): Promise<string> {
+  const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
+  const headers = needsToken
+    ? JSON.stringify({ Authorization: 'Bearer <your token>' }, null, 2)
+    : undefined;
+  const examples = (await readExamples()).filter(
+    (source) =>
+      showMutations || getOperationAST(parse(source))?.operation === OperationTypeNode.QUERY,
+  );
+  return renderGraphiQL({
+    title: 'yalst GraphQL',
+    defaultTabs: examples.map((source) => ({
+      query: prefixText(forThisMonth(source), typePrefix),
+      headers,
+    })),
+    defaultHeaders: headers,
+    defaultEditorToolsVisibility: needsToken ? 'headers' : undefined,
+    // A token is a secret, and stays out of the browser's storage.
+    shouldPersistHeaders: false,
+  });
+}
+
+async function readExamples(): Promise<string[]> {
+  const names = (await readdir(EXAMPLES)).filter((name) => name.endsWith('.graphql')).sort();
+  return Promise.all(names.map((name) => readFile(new URL(name, EXAMPLES), 'utf8')));
+}

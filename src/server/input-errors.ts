@@ -1,0 +1,117 @@
+import {
+  type ASTNode,
+  coerceInputValue,
+  type DocumentNode,
+  getNamedType,
+  getOperationAST,
+  GraphQLError,
+  type GraphQLInputType,
+  type GraphQLSchema,
+  isEnumType,
+  isInputObjectType,
+  isInputType,
+  isValueNode,
+  Kind,
+  typeFromAST,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
+} from 'graphql';
+import type { Execution } from './execution.js';
+import { requestError } from './refusal.js';
+
+// graphql-js repeats a wrong value in its message, and that value may be a password, or hold one.
+
+const MAX_ERRORS = 20;
+/** The messages that name only fields and types. */
+const VALUE_FREE = /^(Field "|Expected non-nullable type|Expected type "\w+" to be an object)/;
+
+export function reworded(error: GraphQLError, message: string): GraphQLError {
+  const { nodes, source, positions, path, extensions } = error;
+  return new GraphQLError(message, { nodes, source, positions, path, extensions });
+}
+
+function expectation(type: GraphQLInputType | null | undefined): string {
+  const named = getNamedType(type);
+  if (isEnumType(named))
+    return `Expected one of ${named
+      .getValues()
+      .map(({ name }) => name)
+      .join(', ')}.`;
+  const form = named?.name.endsWith('Date') ? ', a calendar day as YYYY-MM-DD' : '';
+  return `Expected a value of type "${String(type)}"${form}.`;
+}
+
+/** Says which variables are wrong, and where within them. */
+export function variableErrors({
+  schema,
+  document,
+  operationName,
+  variableValues,
+}: Execution): GraphQLError[] {
+  const errors: GraphQLError[] = [];
+  for (const definition of getOperationAST(document, operationName)?.variableDefinitions ?? []) {
+    const name = definition.variable.name.value;
+    const type = typeFromAST(schema, definition.type);
+    const value =
+      variableValues && Object.hasOwn(variableValues, name) ? variableValues[name] : undefined;
+    if (!isInputType(type) || (value === undefined && definition.defaultValue)) continue;
+
+    coerceInputValue(value, type, (path, _, { message }) => {
+      const fault = VALUE_FREE.test(message) ? message : expectation(path.reduce(fieldType, type));
+      const place = path.length > 0 ? ` at "${[name, ...path].join('.')}"` : '';
+      const problem =
+        value === undefined
+          ? `of required type "${String(type)}" was not provided.`
+          : `got an invalid value${place}. ${fault}`;
+      if (errors.length < MAX_ERRORS)
+        errors.push(requestError('BAD_USER_INPUT', `Variable "$${name}" ${problem}`));
+    });
+  }
+  return errors;
+}
+
+function fieldType(parent: GraphQLInputType, key: string | number): GraphQLInputType {
+  const named = getNamedType(parent);
+  return (isInputObjectType(named) && named.getFields()[key]?.type) || parent;
+}
+
+/** Rewords the validation errors that are about a value written in the query text. */
+export function withoutLiterals(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  errors: readonly GraphQLError[],
+): GraphQLError[] {
+  const messages = new Map<ASTNode | undefined, string>();
+  const types = new TypeInfo(schema);
+  visit(
+    document,
+    visitWithTypeInfo(types, {
+      enter(node, _key, parent, _path, ancestors) {
+        if (!isValueNode(node) || node.kind === Kind.VARIABLE) return;
+        const place = [...ancestors, parent].flatMap(nameOfInput).join('.');
+        const type = node.kind === Kind.LIST ? types.getParentInputType() : types.getInputType();
+        messages.set(node, `Invalid value for "${place}". ${expectation(type)}`);
+      },
+    }),
+  );
+  return errors.map((error) => {
+    const message = messages.get(error.nodes?.[0]);
+    return message && !VALUE_FREE.test(error.message) ? reworded(error, message) : error;
+  });
+}
+
+function nameOfInput(node: ASTNode | readonly ASTNode[] | undefined): string[] {
+  if (!node || !('kind' in node)) return [];
+  if (node.kind === Kind.VARIABLE_DEFINITION) return [`$${node.variable.name.value}`];
+  return node.kind === Kind.ARGUMENT || node.kind === Kind.OBJECT_FIELD ? [node.name.value] : [];
+}
+
+/** Cuts the quoted text from a syntax error, and from an argument refused during execution. */
+export function withoutQuotedInput(error: GraphQLError): GraphQLError {
+  const message = error.message
+    .replace(/^(Syntax Error: .*?\b(?:Name|Int|Float|String|BlockString)) ".*/s, '$1.')
+    .replace(/^(Syntax Error: (?:Invalid|Unexpected character)[^:]*):.*/s, '$1.')
+    .replace(/^(Argument "\w+" has) invalid value .*/s, '$1 an invalid value.');
+  return message === error.message ? error : reworded(error, message);
+}

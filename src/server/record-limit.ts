@@ -1,0 +1,106 @@
+import {
+  type FieldNode,
+  getNamedType,
+  getNullableType,
+  getOperationAST,
+  type GraphQLNamedType,
+  isListType,
+  isObjectType,
+  isUnionType,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+  valueFromASTUntyped,
+} from 'graphql';
+import type { Plugin } from 'graphql-yoga';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../admin/directory/pages.js';
+import { argumentsOf, type Execution } from './execution.js';
+import { overLimit } from './refusal.js';
+
+const MAX_RECORDS = 20_000;
+const ASSUMED_SITES_PER_CUSTOMER = 5;
+
+/** Refuses an operation that could ask for too many records. */
+export function useRecordLimit(): Plugin {
+  const passedWithoutVariables = new WeakSet<OperationDefinitionNode>();
+  return {
+    onExecute({ args, setResultAndStopExecution }) {
+      const execution = argumentsOf(args);
+      const operation = getOperationAST(execution.document, execution.operationName);
+      if (!operation || passedWithoutVariables.has(operation)) return;
+      const { records, usedVariables } = estimate(execution, operation);
+      if (records > MAX_RECORDS) {
+        setResultAndStopExecution({ errors: [overLimit('estimated records', MAX_RECORDS)] });
+      } else if (!usedVariables) {
+        passedWithoutVariables.add(operation);
+      }
+    },
+  };
+}
+
+// The limit on fields bounds this walk, although it writes out every fragment.
+function estimate(
+  { schema, document, variableValues }: Execution,
+  operation: OperationDefinitionNode,
+): { records: number; usedVariables: boolean } {
+  const fragments = new Map(
+    document.definitions
+      .filter((node) => node.kind === Kind.FRAGMENT_DEFINITION)
+      .map((fragment) => [fragment.name.value, fragment]),
+  );
+  let usedVariables = false;
+
+  function argument(node: FieldNode, name: string): unknown {
+    const value = node.arguments?.find((given) => given.name.value === name)?.value;
+    if (value?.kind !== Kind.VARIABLE) return value && valueFromASTUntyped(value);
+    usedVariables = true;
+    const variable = value.name.value;
+    const fallback = operation.variableDefinitions?.find(
+      (definition) => definition.variable.name.value === variable,
+    )?.defaultValue;
+    const given = variableValues?.[variable];
+    return given === undefined ? fallback && valueFromASTUntyped(fallback) : given;
+  }
+
+  function inField(parent: GraphQLNamedType | null | undefined, node: FieldNode): number {
+    const field = isObjectType(parent) ? parent.getFields()[node.name.value] : undefined;
+    if (!field || !node.selectionSet) return 0;
+    const type = getNamedType(field.type);
+    const each = (isRecord(type) ? 1 : 0) + inSelections(type, node.selectionSet);
+
+    if (field.name === '_entities') return each * [argument(node, 'representations')].flat().length;
+    if (field.args.some(({ name }) => name === 'first')) {
+      const first = argument(node, 'first');
+      return (
+        each *
+        (typeof first === 'number'
+          ? Math.min(Math.max(first, 0), MAX_PAGE_SIZE)
+          : DEFAULT_PAGE_SIZE)
+      );
+    }
+    const isRelationList = isRecord(parent) && isListType(getNullableType(field.type));
+    return each * (isRelationList ? ASSUMED_SITES_PER_CUSTOMER : 1);
+  }
+
+  function inSelections(
+    type: GraphQLNamedType | null | undefined,
+    { selections }: SelectionSetNode,
+  ): number {
+    return selections.reduce((records, node) => {
+      if (node.kind === Kind.FIELD) return records + inField(type, node);
+      const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
+      if (!fragment) return records;
+      const condition = fragment.typeCondition && schema.getType(fragment.typeCondition.name.value);
+      return records + inSelections(condition ?? type, fragment.selectionSet);
+    }, 0);
+  }
+
+  const records = inSelections(schema.getRootType(operation.operation), operation.selectionSet);
+  return { records, usedVariables };
+}
+
+/** A record has an id, and costs a call. */
+function isRecord(type: GraphQLNamedType | null | undefined): boolean {
+  if (isUnionType(type)) return type.getTypes().some(isRecord);
+  return isObjectType(type) && 'id' in type.getFields();
+}
