@@ -191,7 +191,11 @@ function parse<Schema extends z.ZodObject>(
     const unset = values[key] === undefined ? 'is not set. It ' : '';
     return `${nameOf(key)} ${unset}must ${aboutKey(schema, key)?.must ?? 'be valid'}.`;
   });
-  problems.push(...accessProblems(values, nameOf));
+  const unknown = Object.keys(values).filter((key) => !Object.hasOwn(schema.shape, key));
+  problems.push(
+    ...unknown.map((key) => `${key} is not an option.`),
+    ...accessProblems(values, nameOf),
+  );
   if (!result.success || problems.length > 0) throw new SettingsError(problems);
   return result.data;
 }

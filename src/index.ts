@@ -17,12 +17,9 @@ export type GatewayOptions = z.input<typeof gatewaySettings> & {
 };
 
 /** The gateway, to mount in a server of your own. It reads no environment variable. */
-export function createGateway(options: GatewayOptions): Gateway {
+export function createGateway({ logger, ...options }: GatewayOptions): Gateway {
   const settings = fromOptions(gatewaySettings, options);
-  const { yoga, close } = assembleGateway(
-    settings,
-    options.logger ?? pino({ level: settings.logLevel }),
-  );
+  const { yoga, close } = assembleGateway(settings, logger ?? pino({ level: settings.logLevel }));
   return { yoga, close };
 }
 

@@ -2,6 +2,7 @@ import { printSubgraphSchema } from '@apollo/subgraph';
 import { MapperKind, mapSchema } from '@graphql-tools/utils';
 import { type GraphQLSchema, printSchema } from 'graphql';
 import { builder } from './builder.js';
+import { withEachOnItsOwn } from './entities.js';
 import { prefixSchema, prefixText } from './prefix.js';
 import './scalars.js';
 import './installation.js';
@@ -11,17 +12,18 @@ import './operator.js';
 import './provisioning.js';
 
 // The oldest version that has all we use, so that every Federation 2 router takes it.
-const FEDERATION = 'https://specs.apollo.dev/federation/v2.0';
+const FEDERATION = { linkUrl: 'https://specs.apollo.dev/federation/v2.0' };
 
 /** The schema that is served: the public one, and the fields that a router needs. */
 export function createSchema(prefix = ''): GraphQLSchema {
-  const subgraph = builder.toSubGraphSchema({ linkUrl: FEDERATION });
-  if (prefix === '') return subgraph;
-
-  const sdl = prefixText(printSubgraphSchema(subgraph), prefix);
-  return mapSchema(prefixSchema(subgraph, prefix), {
-    [MapperKind.QUERY_ROOT_FIELD]: (field, name) =>
-      name === '_service' ? { ...field, resolve: () => ({ sdl }) } : field,
+  const subgraph = builder.toSubGraphSchema(FEDERATION);
+  return mapSchema(prefix === '' ? subgraph : prefixSchema(subgraph, prefix), {
+    [MapperKind.QUERY_ROOT_FIELD]: (field, name) => {
+      if (name === '_entities') return withEachOnItsOwn(field);
+      if (name !== '_service' || prefix === '') return field;
+      const sdl = printSubgraph(prefix).trimEnd();
+      return { ...field, resolve: () => ({ sdl }) };
+    },
   });
 }
 
@@ -32,5 +34,5 @@ export function printPublicSchema(prefix = ''): string {
 
 /** What is published to a schema registry. */
 export function printSubgraph(prefix = ''): string {
-  return `${prefixText(printSubgraphSchema(createSchema()), prefix)}\n`;
+  return `${prefixText(printSubgraphSchema(builder.toSubGraphSchema(FEDERATION)), prefix)}\n`;
 }

@@ -1,10 +1,9 @@
-import { getOperationAST, OperationTypeNode } from 'graphql';
+import { type ExecutionArgs, getOperationAST, OperationTypeNode } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import type { Logger } from 'pino';
 import type { GatewaySettings } from '../config.js';
 import { isLoopback } from '../yalst/endpoint.js';
 import { type Identify, requiresToken } from './callers.js';
-import { argumentsOf } from './execution.js';
 import { refusal } from './refusal.js';
 import { visitOf } from './visit.js';
 
@@ -38,9 +37,9 @@ export function useAccess(
       return undefined;
     },
     onExecute({ args, context, setResultAndStopExecution }) {
-      const { document, operationName } = argumentsOf(args);
-      if (getOperationAST(document, operationName)?.operation !== OperationTypeNode.MUTATION)
-        return;
+      const execution: ExecutionArgs = args;
+      const operation = getOperationAST(execution.document, execution.operationName);
+      if (operation?.operation !== OperationTypeNode.MUTATION) return;
       const { caller, requestId } = visitOf(context.request);
       if (caller?.canWrite && !readOnly) return;
 

@@ -6,7 +6,8 @@ import {
   type SelectionSetNode,
   type Source,
 } from 'graphql';
-import { overLimit } from './refusal.js';
+import type { Plugin } from 'graphql-yoga';
+import { overLimit, requestError } from './refusal.js';
 
 const MAX_TOKENS = 10_000;
 const MAX_DEPTH = 15;
@@ -22,8 +23,22 @@ export interface Size {
 
 const NOTHING: Size = { depth: 0, aliases: 0, fields: 0 };
 
-/** Parses, and refuses a document that is too large to be worth validating. */
-export function parseWithinLimits(source: string | Source): DocumentNode {
+/** Refuses a document that is too large to be worth validating. */
+export function useDocumentLimits(): Plugin {
+  return {
+    onParse: ({ setParseFn }) => setParseFn(parseWithinLimits),
+    onValidate:
+      () =>
+      ({ result, setResult }) => {
+        // graphql-js bounds the work of comparing fields by itself, but does not say so.
+        if (!result.some(({ message }: Error) => message === 'Validation aborted.')) return;
+        const message = 'The operation repeats too many fields of one name to be validated.';
+        setResult([requestError('LIMIT_EXCEEDED', message)]);
+      },
+  };
+}
+
+function parseWithinLimits(source: string | Source): DocumentNode {
   try {
     const document = parse(source, { maxLexicalTokens: MAX_TOKENS });
     const measure = createMeasure(document);

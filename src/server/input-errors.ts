@@ -2,6 +2,7 @@ import {
   type ASTNode,
   coerceInputValue,
   type DocumentNode,
+  type ExecutionArgs,
   getNamedType,
   getOperationAST,
   GraphQLError,
@@ -17,7 +18,6 @@ import {
   visit,
   visitWithTypeInfo,
 } from 'graphql';
-import type { Execution } from './execution.js';
 import { requestError } from './refusal.js';
 
 // graphql-js repeats a wrong value in its message, and that value may be a password, or hold one.
@@ -48,7 +48,7 @@ export function variableErrors({
   document,
   operationName,
   variableValues,
-}: Execution): GraphQLError[] {
+}: ExecutionArgs): GraphQLError[] {
   const errors: GraphQLError[] = [];
   for (const definition of getOperationAST(document, operationName)?.variableDefinitions ?? []) {
     const name = definition.variable.name.value;

@@ -1,4 +1,5 @@
 import {
+  type ExecutionArgs,
   type FieldNode,
   getNamedType,
   getNullableType,
@@ -14,7 +15,6 @@ import {
 } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../admin/directory/pages.js';
-import { argumentsOf, type Execution } from './execution.js';
 import { overLimit } from './refusal.js';
 
 const MAX_RECORDS = 20_000;
@@ -25,7 +25,7 @@ export function useRecordLimit(): Plugin {
   const passedWithoutVariables = new WeakSet<OperationDefinitionNode>();
   return {
     onExecute({ args, setResultAndStopExecution }) {
-      const execution = argumentsOf(args);
+      const execution: ExecutionArgs = args;
       const operation = getOperationAST(execution.document, execution.operationName);
       if (!operation || passedWithoutVariables.has(operation)) return;
       const { records, usedVariables } = estimate(execution, operation);
@@ -40,7 +40,7 @@ export function useRecordLimit(): Plugin {
 
 // The limit on fields bounds this walk, although it writes out every fragment.
 function estimate(
-  { schema, document, variableValues }: Execution,
+  { schema, document, variableValues }: ExecutionArgs,
   operation: OperationDefinitionNode,
 ): { records: number; usedVariables: boolean } {
   const fragments = new Map(

@@ -1,7 +1,6 @@
 import { type ExecutionResult, GraphQLError, type validate } from 'graphql';
 import { isAsyncIterable, maskError, type Plugin } from 'graphql-yoga';
 import type { Logger } from 'pino';
-import { argumentsOf } from './execution.js';
 import { variableErrors, withoutLiterals, withoutQuotedInput } from './input-errors.js';
 import { visitOf } from './visit.js';
 
@@ -30,7 +29,7 @@ export function useSafeErrors(logger: Logger): Plugin {
     onExecute: () => ({
       onExecuteDone({ args, result, setResult }) {
         if (isAsyncIterable(result) || result.data !== undefined) return;
-        const errors = variableErrors(argumentsOf(args));
+        const errors = variableErrors(args);
         if (errors.length > 0) setResult({ errors });
       },
     }),

@@ -7,11 +7,10 @@ import {
   type TextMapGetter,
   trace,
 } from '@opentelemetry/api';
-import { type ExecutionResult, getOperationAST } from 'graphql';
+import { type ExecutionArgs, type ExecutionResult, getOperationAST } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import type { CallObserver } from '../yalst/connection.js';
 import { YalstError } from '../yalst/error.js';
-import type { Execution } from './execution.js';
 import { visitOf } from './visit.js';
 
 // Without an OpenTelemetry SDK in the process, this tracer records nothing.
@@ -29,8 +28,9 @@ const HEADERS: TextMapGetter<Headers> = {
 export function useTracing(): Plugin {
   return {
     onExecute({ context: { request }, executeFn, setExecuteFn }) {
-      const execute: (args: Execution) => ExecutionResult | Promise<ExecutionResult> = executeFn;
-      setExecuteFn(async (args: Execution) => {
+      const execute: (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult> =
+        executeFn;
+      setExecuteFn(async (args: ExecutionArgs) => {
         const operation = getOperationAST(args.document, args.operationName);
         const type = operation?.operation ?? 'query';
         const name = operation?.name?.value.slice(0, 100);

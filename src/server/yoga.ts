@@ -10,8 +10,8 @@ import { createSchema } from '../schema/schema.js';
 import { useAccess, useLoopbackOnly } from './access.js';
 import { useJsonBodies } from './body.js';
 import { ANONYMOUS, createIdentify, requiresToken } from './callers.js';
-import { parseWithinLimits } from './document-limits.js';
-import { useCompiledQueries } from './execution.js';
+import { useCompiledQueries } from './compiled-queries.js';
+import { useDocumentLimits } from './document-limits.js';
 import { createGraphiql } from './graphiql.js';
 import type { Metrics } from './metrics.js';
 import type { Readiness } from './readiness.js';
@@ -93,7 +93,7 @@ export function createServer({
       useRoutes({ graphiql, readiness, metrics, identify }),
       useAccess(identify, settings, logger),
       useJsonBodies(),
-      { onParse: ({ setParseFn }) => setParseFn(parseWithinLimits) },
+      useDocumentLimits(),
       useRecordLimit(),
       useCompiledQueries(),
       useTracing(),

@@ -10,8 +10,8 @@ import { createPage, type Page, type PageRequest, parseSlice } from './pages.js'
 import { matchingFilter, matchingSearch, type SiteFilter } from './search.js';
 
 const WAIT_FOR_SCAN_MS = 10_000;
-// Keeps the probes of a full page of customers within the queue's default length.
-const SITE_PROBES_AT_ONCE = 5;
+// Keeps the probes of 500 customers within the queue's default length.
+const SITE_PROBES_AT_ONCE = 3;
 
 /** One request's reads, each made once. */
 export interface Loaders {

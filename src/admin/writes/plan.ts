@@ -9,6 +9,8 @@ import { type Change, textOf, updateIssues } from './validation.js';
 export interface Step<Values> extends Change<Values> {
   /** The change that puts the old value back, where yalst would take it. */
   undo?: Change<Values>;
+  /** Set where there is an old value that would be lost for good. A new record has none. */
+  isFinal?: boolean;
 }
 
 /** What a record holds in a field, as it would go to yalst. */
@@ -58,16 +60,20 @@ export async function withUndo<Values>(
   }
 
   const steps: Step<Values>[] = [];
-  for (const change of changes) steps.push({ ...change, undo: await undoOf(change) });
+  for (const change of changes) {
+    const undo = await undoOf(change);
+    steps.push({ ...change, undo, isFinal: !undo });
+  }
   return steps;
 }
 
 /** Orders steps so that what yalst may refuse comes before what cannot be taken back. */
 export function inStages<Values>(steps: Step<Values>[]): Step<Values>[][] {
+  const readable = steps.filter((step) => !step.field.writeOnly);
   return [
-    steps.filter((step) => step.undo),
+    readable.filter((step) => !step.isFinal),
     steps.filter((step) => step.field.writeOnly === 'password'),
-    steps.filter((step) => !step.undo && !step.field.writeOnly),
+    readable.filter((step) => step.isFinal),
     steps.filter((step) => step.field.writeOnly === 'plain'),
   ];
 }

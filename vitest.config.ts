@@ -1,0 +1,22 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  // Or graphql loads twice, as ESM and as CommonJS, and rejects its own schema as foreign.
+  resolve: { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }] },
+  test: {
+    // The tests mostly wait, so two at a time pay off on any machine.
+    maxWorkers: 2,
+    projects: [
+      { extends: true, test: { name: 'main', include: ['test/*.test.ts'], testTimeout: 60_000 } },
+      {
+        extends: true,
+        test: {
+          name: 'e2e',
+          include: ['test/e2e/*.test.ts'],
+          testTimeout: 300_000,
+          hookTimeout: 600_000,
+        },
+      },
+    ],
+  },
+});
