@@ -1,0 +1,12 @@
+import { cpus } from 'node:os';
+import { isPinned } from './processes.js';
+import { race } from './race.js';
+import { lists, memory } from './scenarios.js';
+
+const PARTS = { race, lists, memory };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS)}.`);
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+if (!isPinned) console.log('Without taskset and two cores, no process is pinned to a core.');
+for (const name of chosen) await PARTS[name]();

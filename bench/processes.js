@@ -1,0 +1,59 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const YALST_API_KEY = 'b'.repeat(32);
+
+// The entrant has core 0 to itself. The simulator and the clients share core 1.
+export const isPinned = spawnSync('taskset', ['-acp', '1', String(process.pid)]).status === 0;
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+async function whenListening(port) {
+  for (let tries = 0; tries < 600; tries++) {
+    const socket = connect(port, '127.0.0.1');
+    const isUp = await once(socket, 'connect').then(Boolean, () => false);
+    socket.destroy();
+    if (isUp) return;
+    await sleep(50);
+  }
+  throw new Error(`Nothing listens on port ${port}.`);
+}
+
+async function start(args, env, core) {
+  const port = await freePort();
+  const node = [process.execPath, '--import', './probe.js', ...args];
+  const [program, ...rest] = isPinned ? ['taskset', '-c', String(core), ...node] : node;
+  const child = spawn(program, rest, {
+    cwd: import.meta.dirname,
+    env: { PATH: process.env.PATH, NODE_ENV: 'production', YALST_API_KEY, PORT: port, ...env },
+    stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+  });
+  await whenListening(port);
+  return {
+    origin: `http://127.0.0.1:${port}`,
+    async usage() {
+      child.send('usage');
+      return (await once(child, 'message'))[0];
+    },
+    async stop() {
+      child.disconnect();
+      await once(child, 'exit');
+    },
+  };
+}
+
+export const startYalst = (customers, delayMs = 0) =>
+  start(['yalst.js'], { CUSTOMERS: customers, DELAY_MS: delayMs }, 1);
+
+export const GATEWAY = [...(process.env.PROFILE ? ['--cpu-prof'] : []), '../dist/cli.js', 'serve'];
+
+export const startEntrant = (args, yalst, env) =>
+  start(args, { YALST_URL: `${yalst.origin}/yalst`, LOG_LEVEL: 'warn', ...env }, 0);

@@ -1,0 +1,14 @@
+import { startSimulator } from '../dist/index.js';
+import { rowOf } from './customers.js';
+
+const fault = { delayMs: Number(process.env.DELAY_MS) };
+globalThis.calls = 0;
+const { database } = await startSimulator({
+  port: Number(process.env.PORT),
+  apiKey: process.env.YALST_API_KEY,
+  onCall: () => (globalThis.calls++, fault),
+});
+for (let cno = 1; cno <= Number(process.env.CUSTOMERS); cno++) {
+  database.addCustomer(rowOf(cno), cno);
+  database.addSite(cno, { domain: `www.firm-${cno}.example` }, 1);
+}
