@@ -18,10 +18,18 @@ function packageOf({ url, functionName }) {
 
 function printShares(nameOf, count) {
   const shares = new Map();
-  for (const name of busy.map(nameOf)) shares.set(name, (shares.get(name) ?? 0) + 100 / busy.length);
+  for (const name of busy.map(nameOf))
+    shares.set(name, (shares.get(name) ?? 0) + 100 / busy.length);
   const top = [...shares].sort((a, b) => b[1] - a[1]).slice(0, count);
-  console.log(top.map(([name, share]) => `${share.toFixed(1).padStart(5)}% ${name}`).join('\n'), '\n');
+  console.log(
+    top.map(([name, share]) => `${share.toFixed(1).padStart(5)}% ${name}`).join('\n'),
+    '\n',
+  );
 }
 
 printShares(packageOf, 15);
-printShares(({ functionName, url, lineNumber }) => `${functionName} ${url.split('/').slice(-3).join('/')}:${lineNumber + 1}`, 45);
+printShares(
+  ({ functionName, url, lineNumber }) =>
+    `${functionName} ${url.split('/').slice(-3).join('/')}:${lineNumber + 1}`,
+  45,
+);

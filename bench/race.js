@@ -2,13 +2,17 @@ import { applyLoad, connectTo, customerWalk, printTable, quantile } from './load
 import { GATEWAY, startEntrant, startYalst } from './processes.js';
 
 const [CUSTOMERS, CLIENTS, CONNECTIONS] = [10_000, 32, 32];
-const ROUNDS = Number(process.env.ROUNDS ?? 5);
-const [WARM_UP_SECONDS, ROUND_SECONDS] = [10, 4];
+const ROUNDS = Number(process.env.ROUNDS ?? 21);
+const [WARM_UP_SECONDS, ROUND_SECONDS] = [10, 1];
 
 const ENTRANTS = [
   { name: 'Mercurius', args: ['entrants/mercurius.js'] },
   { name: 'Ours, cache off', args: GATEWAY, env: { GATEWAY_CACHE_TTL_MS: 0 } },
   { name: 'Ours, cache warm', args: GATEWAY, env: { GATEWAY_CACHE_TTL_MS: 3_600_000 } },
+  {
+    name: 'Mercurius with our V8 flag',
+    args: ['--no-allocation-site-pretenuring', 'entrants/mercurius.js'],
+  },
   { name: 'Bare proxy', args: ['entrants/proxy.js'] },
   { name: 'Plain Yoga', args: ['entrants/yoga.js'] },
   { name: 'Apollo Server', args: ['entrants/apollo.js'] },

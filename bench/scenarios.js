@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { applyLoad, checkCustomer, connectTo, customerWalk, printTable, quantile } from './load.js';
+import { applyLoad, checkCustomer, connectTo, customerWalk, printTable } from './load.js';
 import { GATEWAY, startEntrant, startYalst } from './processes.js';
 
 const YALST_DELAY_MS = 20;

@@ -1,53 +1,44 @@
-import { type ExecutionArgs, getOperationAST, OperationTypeNode } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
-import type { Logger } from 'pino';
+import type { GraphQLError } from 'graphql';
 import type { GatewaySettings } from '../config.js';
 import { isLoopback } from '../yalst/endpoint.js';
-import { type Identify, requiresToken } from './callers.js';
+import { type Caller, type Identify, requiresToken } from './callers.js';
 import { refusal } from './refusal.js';
 import { visitOf } from './visit.js';
 
 /** Without tokens, a page on the web could reach a loopback gateway by pointing its own name at it. */
-export function useLoopbackOnly(settings: GatewaySettings): Plugin {
-  if (requiresToken(settings) || settings.allowAnonymous) return {};
-  return {
-    onRequest({ request, endResponse, fetchAPI }) {
-      const host = request.headers.get('host');
-      if (host === null || isLoopback(host.replace(/:\d+$/, ''))) return;
-      const message =
-        'Without tokens, the gateway answers only to loopback host names. Set GATEWAY_TOKENS or GATEWAY_ALLOW_ANONYMOUS.';
-      const errors = [{ message, extensions: { code: 'FORBIDDEN' } }];
-      endResponse(fetchAPI.Response.json({ errors }, { status: 403 }));
-    },
-  };
+export function refusalOfHost(
+  { headers }: Request,
+  settings: GatewaySettings,
+): GraphQLError | undefined {
+  if (requiresToken(settings) || settings.allowAnonymous) return undefined;
+  const host = headers.get('host');
+  if (host === null || isLoopback(host.replace(/:\d+$/, ''))) return undefined;
+  return refusal(
+    403,
+    'FORBIDDEN',
+    'Without tokens, the gateway answers only to loopback host names. Set GATEWAY_TOKENS or GATEWAY_ALLOW_ANONYMOUS.',
+  );
 }
 
-/** Checks the token before the body is read, and the right to write on the operation that will run. */
-export function useAccess(
-  identify: Identify,
-  { readOnly }: GatewaySettings,
-  logger: Logger,
-): Plugin {
-  return {
-    onRequestParse({ request }) {
-      const visit = visitOf(request);
-      const caller = identify(request);
-      if (caller instanceof Promise) return caller.then((known) => void (visit.caller = known));
-      visit.caller = caller;
-      return undefined;
-    },
-    onExecute({ args, context, setResultAndStopExecution }) {
-      const execution: ExecutionArgs = args;
-      const operation = getOperationAST(execution.document, execution.operationName);
-      if (operation?.operation !== OperationTypeNode.MUTATION) return;
-      const { caller, requestId } = visitOf(context.request);
-      if (caller?.canWrite && !readOnly) return;
+/** Notes who sent a request, or throws the refusal. Only a JWT takes time to check. */
+export function admit(request: Request, identify: Identify): Promise<void> | undefined {
+  const visit = visitOf(request);
+  const caller = visit.caller ?? identify(request);
+  if (caller instanceof Promise) return caller.then((known) => void (visit.caller = known));
+  visit.caller = caller;
+  return undefined;
+}
 
-      logger.info({ requestId, caller: caller?.name, outcome: 'FORBIDDEN' }, 'mutation');
-      const message = readOnly
-        ? 'This gateway is read-only (GATEWAY_READ_ONLY).'
-        : 'This token may only read. A mutation needs write access.';
-      setResultAndStopExecution({ errors: [refusal(403, 'FORBIDDEN', message)] });
-    },
-  };
+/** Why a request may not run a mutation, if it may not. */
+export function refusalOfWrite(
+  request: Request,
+  caller: Caller,
+  readOnly: boolean,
+): GraphQLError | undefined {
+  if (request.method !== 'POST')
+    return refusal(405, 'BAD_REQUEST', 'A mutation must be sent by POST.', { allow: 'POST' });
+  if (readOnly) return refusal(403, 'FORBIDDEN', 'This gateway is read-only (GATEWAY_READ_ONLY).');
+  if (!caller.canWrite)
+    return refusal(403, 'FORBIDDEN', 'This token may only read. A mutation needs write access.');
+  return undefined;
 }

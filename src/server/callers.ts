@@ -11,7 +11,7 @@ export interface Caller {
 /** Says who sent a request, or throws the refusal. */
 export type Identify = (request: Request) => Caller | Promise<Caller>;
 
-export const ANONYMOUS: Caller = { name: 'anonymous', canWrite: true };
+const ANONYMOUS: Caller = { name: 'anonymous', canWrite: true };
 
 export function requiresToken({ tokens, jwksUrl }: GatewaySettings): boolean {
   return tokens !== undefined || jwksUrl !== undefined;

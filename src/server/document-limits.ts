@@ -1,12 +1,11 @@
 import {
   type DocumentNode,
+  type FragmentDefinitionNode,
   GraphQLError,
   Kind,
   parse,
   type SelectionSetNode,
-  type Source,
 } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
 import { overLimit, requestError } from './refusal.js';
 
 const MAX_TOKENS = 10_000;
@@ -15,7 +14,7 @@ const MAX_ALIASES = 250;
 const MAX_FIELDS = 10_000;
 
 /** A selection's size with every fragment written out. */
-export interface Size {
+interface Size {
   depth: number;
   aliases: number;
   fields: number;
@@ -23,46 +22,35 @@ export interface Size {
 
 const NOTHING: Size = { depth: 0, aliases: 0, fields: 0 };
 
-/** Refuses a document that is too large to be worth validating. */
-export function useDocumentLimits(): Plugin {
-  return {
-    onParse: ({ setParseFn }) => setParseFn(parseWithinLimits),
-    onValidate:
-      () =>
-      ({ result, setResult }) => {
-        // graphql-js bounds the work of comparing fields by itself, but does not say so.
-        if (!result.some(({ message }: Error) => message === 'Validation aborted.')) return;
-        const message = 'The operation repeats too many fields of one name to be validated.';
-        setResult([requestError('LIMIT_EXCEEDED', message)]);
-      },
-  };
+/** Parses, and refuses a document that is too large to be worth validating. */
+export function parseWithinLimits(source: string): DocumentNode {
+  const document = parseFewTokens(source);
+  const measure = createMeasure(document);
+  for (const definition of document.definitions) {
+    if (!('selectionSet' in definition)) continue;
+    const { depth, aliases, fields } = measure(definition.selectionSet);
+    if (depth > MAX_DEPTH) throw overLimit('levels of depth', MAX_DEPTH);
+    if (aliases > MAX_ALIASES) throw overLimit('aliases', MAX_ALIASES);
+    if (fields > MAX_FIELDS) throw overLimit('fields', MAX_FIELDS);
+  }
+  return document;
 }
 
-function parseWithinLimits(source: string | Source): DocumentNode {
+function parseFewTokens(source: string): DocumentNode {
   try {
-    const document = parse(source, { maxLexicalTokens: MAX_TOKENS });
-    const measure = createMeasure(document);
-    for (const definition of document.definitions) {
-      if (!('selectionSet' in definition)) continue;
-      const { depth, aliases, fields } = measure(definition.selectionSet);
-      if (depth > MAX_DEPTH) throw overLimit('levels of depth', MAX_DEPTH);
-      if (aliases > MAX_ALIASES) throw overLimit('aliases', MAX_ALIASES);
-      if (fields > MAX_FIELDS) throw overLimit('fields', MAX_FIELDS);
-    }
-    return document;
+    return parse(source, { maxLexicalTokens: MAX_TOKENS });
   } catch (error) {
     // Nesting deep enough to overflow the parser's stack fits within the tokens.
     if (error instanceof RangeError) throw overLimit('levels of depth', MAX_DEPTH);
-    if (error instanceof GraphQLError && error.message.includes(`${MAX_TOKENS} tokens`)) {
-      throw overLimit('tokens', MAX_TOKENS);
-    }
-    throw error;
+    if (!(error instanceof GraphQLError)) throw error;
+    if (error.message.includes(`${MAX_TOKENS} tokens`)) throw overLimit('tokens', MAX_TOKENS);
+    throw requestError('GRAPHQL_PARSE_FAILED', error.message, error);
   }
 }
 
-function fragmentsOf(document: DocumentNode): Map<string, SelectionSetNode> {
+export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinitionNode> {
   const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
-  return new Map(fragments.map(({ name, selectionSet }) => [name.value, selectionSet]));
+  return new Map(fragments.map((fragment) => [fragment.name.value, fragment]));
 }
 
 export function createMeasure(document: DocumentNode): (selections: SelectionSetNode) => Size {
@@ -78,7 +66,9 @@ export function createMeasure(document: DocumentNode): (selections: SelectionSet
     const size = { ...NOTHING };
     for (const node of selectionSet.selections) {
       const inner = measure(
-        node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node.selectionSet,
+        node.kind === Kind.FRAGMENT_SPREAD
+          ? fragments.get(node.name.value)?.selectionSet
+          : node.selectionSet,
       );
       const field = node.kind === Kind.FIELD ? node : undefined;
       // Introspection is deep by nature, and graphql-js has a rule of its own for it.

@@ -1,37 +1,31 @@
 import {
   type ASTNode,
-  coerceInputValue,
   type DocumentNode,
-  type ExecutionArgs,
   getNamedType,
-  getOperationAST,
   GraphQLError,
   type GraphQLInputType,
   type GraphQLSchema,
   isEnumType,
-  isInputObjectType,
-  isInputType,
   isValueNode,
   Kind,
-  typeFromAST,
   TypeInfo,
   visit,
   visitWithTypeInfo,
 } from 'graphql';
-import { requestError } from './refusal.js';
 
 // graphql-js repeats a wrong value in its message, and that value may be a password, or hold one.
 
-const MAX_ERRORS = 20;
-/** The messages that name only fields and types. */
-const VALUE_FREE = /^(Field "|Expected non-nullable type|Expected type "\w+" to be an object)/;
+/** Whether a message is one of those that name only fields and types. */
+export function isValueFree(message: string): boolean {
+  return /^(Field "|Expected non-nullable type|Expected type "\w+" to be an object)/.test(message);
+}
 
-export function reworded(error: GraphQLError, message: string): GraphQLError {
+function reworded(error: GraphQLError, message: string): GraphQLError {
   const { nodes, source, positions, path, extensions } = error;
   return new GraphQLError(message, { nodes, source, positions, path, extensions });
 }
 
-function expectation(type: GraphQLInputType | null | undefined): string {
+export function expectation(type: GraphQLInputType | null | undefined): string {
   const named = getNamedType(type);
   if (isEnumType(named))
     return `Expected one of ${named
@@ -40,40 +34,6 @@ function expectation(type: GraphQLInputType | null | undefined): string {
       .join(', ')}.`;
   const form = named?.name.endsWith('Date') ? ', a calendar day as YYYY-MM-DD' : '';
   return `Expected a value of type "${String(type)}"${form}.`;
-}
-
-/** Says which variables are wrong, and where within them. */
-export function variableErrors({
-  schema,
-  document,
-  operationName,
-  variableValues,
-}: ExecutionArgs): GraphQLError[] {
-  const errors: GraphQLError[] = [];
-  for (const definition of getOperationAST(document, operationName)?.variableDefinitions ?? []) {
-    const name = definition.variable.name.value;
-    const type = typeFromAST(schema, definition.type);
-    const value =
-      variableValues && Object.hasOwn(variableValues, name) ? variableValues[name] : undefined;
-    if (!isInputType(type) || (value === undefined && definition.defaultValue)) continue;
-
-    coerceInputValue(value, type, (path, _, { message }) => {
-      const fault = VALUE_FREE.test(message) ? message : expectation(path.reduce(fieldType, type));
-      const place = path.length > 0 ? ` at "${[name, ...path].join('.')}"` : '';
-      const problem =
-        value === undefined
-          ? `of required type "${String(type)}" was not provided.`
-          : `got an invalid value${place}. ${fault}`;
-      if (errors.length < MAX_ERRORS)
-        errors.push(requestError('BAD_USER_INPUT', `Variable "$${name}" ${problem}`));
-    });
-  }
-  return errors;
-}
-
-function fieldType(parent: GraphQLInputType, key: string | number): GraphQLInputType {
-  const named = getNamedType(parent);
-  return (isInputObjectType(named) && named.getFields()[key]?.type) || parent;
 }
 
 /** Rewords the validation errors that are about a value written in the query text. */
@@ -97,7 +57,7 @@ export function withoutLiterals(
   );
   return errors.map((error) => {
     const message = messages.get(error.nodes?.[0]);
-    return message && !VALUE_FREE.test(error.message) ? reworded(error, message) : error;
+    return message && !isValueFree(error.message) ? reworded(error, message) : error;
   });
 }
 

@@ -1,10 +1,9 @@
 import {
-  type ExecutionArgs,
   type FieldNode,
   getNamedType,
   getNullableType,
-  getOperationAST,
   type GraphQLNamedType,
+  type GraphQLSchema,
   isListType,
   isObjectType,
   isUnionType,
@@ -13,53 +12,37 @@ import {
   type SelectionSetNode,
   valueFromASTUntyped,
 } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../admin/directory/pages.js';
+import { fragmentsOf } from './document-limits.js';
+import type { Execution } from './executor.js';
 import { overLimit } from './refusal.js';
 
 const MAX_RECORDS = 20_000;
 const ASSUMED_SITES_PER_CUSTOMER = 5;
 
 /** Refuses an operation that could ask for too many records. */
-export function useRecordLimit(): Plugin {
+export function createRecordLimit(schema: GraphQLSchema): (execution: Execution) => void {
   const passedWithoutVariables = new WeakSet<OperationDefinitionNode>();
-  return {
-    onExecute({ args, setResultAndStopExecution }) {
-      const execution: ExecutionArgs = args;
-      const operation = getOperationAST(execution.document, execution.operationName);
-      if (!operation || passedWithoutVariables.has(operation)) return;
-      const { records, usedVariables } = estimate(execution, operation);
-      if (records > MAX_RECORDS) {
-        setResultAndStopExecution({ errors: [overLimit('estimated records', MAX_RECORDS)] });
-      } else if (!usedVariables) {
-        passedWithoutVariables.add(operation);
-      }
-    },
+  return (execution) => {
+    if (passedWithoutVariables.has(execution.operation)) return;
+    const { records, usedVariables } = estimate(schema, execution);
+    if (records > MAX_RECORDS) throw overLimit('estimated records', MAX_RECORDS);
+    if (!usedVariables) passedWithoutVariables.add(execution.operation);
   };
 }
 
 // The limit on fields bounds this walk, although it writes out every fragment.
 function estimate(
-  { schema, document, variableValues }: ExecutionArgs,
-  operation: OperationDefinitionNode,
+  schema: GraphQLSchema,
+  { document, operation, variables }: Execution,
 ): { records: number; usedVariables: boolean } {
-  const fragments = new Map(
-    document.definitions
-      .filter((node) => node.kind === Kind.FRAGMENT_DEFINITION)
-      .map((fragment) => [fragment.name.value, fragment]),
-  );
+  const fragments = fragmentsOf(document);
   let usedVariables = false;
 
   function argument(node: FieldNode, name: string): unknown {
     const value = node.arguments?.find((given) => given.name.value === name)?.value;
-    if (value?.kind !== Kind.VARIABLE) return value && valueFromASTUntyped(value);
-    usedVariables = true;
-    const variable = value.name.value;
-    const fallback = operation.variableDefinitions?.find(
-      (definition) => definition.variable.name.value === variable,
-    )?.defaultValue;
-    const given = variableValues?.[variable];
-    return given === undefined ? fallback && valueFromASTUntyped(fallback) : given;
+    usedVariables ||= value?.kind === Kind.VARIABLE;
+    return value && valueFromASTUntyped(value, variables);
   }
 
   function inField(parent: GraphQLNamedType | null | undefined, node: FieldNode): number {

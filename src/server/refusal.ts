@@ -11,8 +11,9 @@ export function refusal(
 }
 
 /** Turns an operation away as an invalid one is: with 400, or 200 for plain application/json. */
-export function requestError(code: string, message: string): GraphQLError {
-  return new GraphQLError(message, { extensions: { code, http: { status: 400, spec: true } } });
+export function requestError(code: string, message: string, at?: GraphQLError): GraphQLError {
+  const extensions = { code, http: { status: 400, spec: true } };
+  return new GraphQLError(message, { source: at?.source, positions: at?.positions, extensions });
 }
 
 export function overLimit(what: string, limit: number): GraphQLError {

@@ -4,6 +4,8 @@ import { z } from 'zod';
 import type { Identify } from './callers.js';
 import type { Metrics } from './metrics.js';
 import type { Readiness } from './readiness.js';
+import type { Shortcut } from './shortcut.js';
+import { visitOf } from './visit.js';
 
 const httpDetails = z.object({
   status: z.int(),
@@ -11,24 +13,26 @@ const httpDetails = z.object({
 });
 
 interface Routes {
+  refusalOfHost: (request: Request) => GraphQLError | undefined;
+  shortcut: Shortcut;
   graphiql: () => Promise<string>;
   readiness: Readiness;
   metrics: Metrics;
   identify: Identify;
 }
 
-/** The last part of the path, so that the gateway can be mounted below a path of its host. */
-export function routeOf({ url }: Request): string {
-  const path = url.split('?', 1)[0]?.replace(/\/$/, '') ?? '';
-  return path.slice(path.lastIndexOf('/'));
-}
-
-/** All that is served beside GraphQL itself and Yoga's own /healthz. */
-export function useRoutes({ graphiql, readiness, metrics, identify }: Routes): Plugin {
-  async function respond(request: Request, { Response }: FetchAPI): Promise<Response | undefined> {
-    switch (routeOf(request)) {
+/** Decides who answers a request. Yoga has answered /healthz and CORS preflights before this. */
+export function useRoutes({
+  refusalOfHost,
+  shortcut,
+  graphiql,
+  readiness,
+  metrics,
+  identify,
+}: Routes): Plugin {
+  async function page(request: Request, { Response }: FetchAPI): Promise<Response> {
+    switch (visitOf(request).route) {
       case '/graphql':
-        if (!request.headers.get('accept')?.includes('text/html')) return undefined;
         return new Response(await graphiql(), {
           // In a frame, another site could steer a click onto a mutation.
           headers: { 'content-type': 'text/html; charset=utf-8', 'x-frame-options': 'DENY' },
@@ -40,12 +44,7 @@ export function useRoutes({ graphiql, readiness, metrics, identify }: Routes): P
         });
       }
       case '/metrics':
-        try {
-          await identify(request);
-        } catch (error) {
-          if (!(error instanceof GraphQLError)) throw error;
-          return new Response(error.message, httpDetails.parse(error.extensions.http));
-        }
+        await identify(request);
         return new Response(await metrics.registry.metrics(), {
           headers: { 'content-type': metrics.registry.contentType },
         });
@@ -57,10 +56,29 @@ export function useRoutes({ graphiql, readiness, metrics, identify }: Routes): P
   }
 
   return {
-    onRequest({ request, fetchAPI, endResponse }) {
-      if (request.method !== 'GET' && request.method !== 'HEAD' && routeOf(request) === '/graphql')
-        return undefined;
-      return respond(request, fetchAPI).then((response) => response && endResponse(response));
+    onRequest({ request, serverContext, requestHandler, endResponse, fetchAPI }) {
+      const refusal = refusalOfHost(request);
+      if (refusal) return endResponse(refused(refusal, fetchAPI));
+      const askYoga = (): Response | Promise<Response> => requestHandler(request, serverContext);
+      const response = isOperation(request)
+        ? shortcut({ request, serverContext, fetchAPI, askYoga })
+        : page(request, fetchAPI).catch((error: unknown) => refused(error, fetchAPI));
+      return response.then(endResponse);
     },
   };
+}
+
+function isOperation(request: Request): boolean {
+  const wantsGraphiql =
+    request.method === 'GET' && request.headers.get('accept')?.includes('text/html');
+  return visitOf(request).route === '/graphql' && !wantsGraphiql;
+}
+
+function refused(error: unknown, { Response }: FetchAPI): Response {
+  if (!(error instanceof GraphQLError)) throw error;
+  const { code, http } = error.extensions;
+  return Response.json(
+    { errors: [{ message: error.message, extensions: { code } }] },
+    httpDetails.parse(http),
+  );
 }

@@ -1,7 +1,7 @@
-import { type ExecutionResult, GraphQLError, type validate } from 'graphql';
+import { type ExecutionResult, GraphQLError } from 'graphql';
 import { isAsyncIterable, maskError, type Plugin } from 'graphql-yoga';
 import type { Logger } from 'pino';
-import { variableErrors, withoutLiterals, withoutQuotedInput } from './input-errors.js';
+import { withoutQuotedInput } from './input-errors.js';
 import { visitOf } from './visit.js';
 
 /** Keeps the caller's values out of every error, and masks our own bugs after logging them. */
@@ -19,20 +19,6 @@ export function useSafeErrors(logger: Logger): Plugin {
   }
 
   return {
-    onValidate({ validateFn, setValidationFn }) {
-      const check: typeof validate = validateFn;
-      setValidationFn((...[schema, document, ...rest]: Parameters<typeof validate>) => {
-        const errors = check(schema, document, ...rest);
-        return errors.length > 0 ? withoutLiterals(schema, document, errors) : errors;
-      });
-    },
-    onExecute: () => ({
-      onExecuteDone({ args, result, setResult }) {
-        if (isAsyncIterable(result) || result.data !== undefined) return;
-        const errors = variableErrors(args);
-        if (errors.length > 0) setResult({ errors });
-      },
-    }),
     onResultProcess({ request, result, setResult }) {
       if (isAsyncIterable(result) || Array.isArray(result)) return;
       const { errors }: ExecutionResult = result;

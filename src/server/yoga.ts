@@ -1,26 +1,19 @@
-import type { DocumentNode } from 'graphql';
-import { createYoga, type YogaInitialContext, type YogaServerInstance } from 'graphql-yoga';
-import { LRUCache } from 'lru-cache';
+import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { Logger } from 'pino';
 import type { Admin } from '../admin/admin.js';
 import type { GatewaySettings } from '../config.js';
-import type { Context } from '../schema/context.js';
-import { RequestLoaders } from '../schema/loaders.js';
 import { createSchema } from '../schema/schema.js';
-import { useAccess, useLoopbackOnly } from './access.js';
+import { admit, refusalOfHost } from './access.js';
 import { useJsonBodies } from './body.js';
-import { ANONYMOUS, createIdentify, requiresToken } from './callers.js';
-import { useCompiledQueries } from './compiled-queries.js';
-import { useDocumentLimits } from './document-limits.js';
+import { createIdentify, requiresToken } from './callers.js';
 import { createGraphiql } from './graphiql.js';
 import type { Metrics } from './metrics.js';
+import { createRun } from './operations.js';
 import type { Readiness } from './readiness.js';
-import { useRecordLimit } from './record-limit.js';
 import { useRequestLog } from './request-log.js';
 import { useRoutes } from './routes.js';
 import { useSafeErrors } from './safe-errors.js';
-import { useTracing } from './tracing.js';
-import { visitOf } from './visit.js';
+import { createShortcut } from './shortcut.js';
 
 export type Yoga = YogaServerInstance<object, object>;
 
@@ -41,7 +34,7 @@ export function createServer({
   readiness,
   isDemo,
 }: ServerParts): Yoga {
-  const { typePrefix, corsOrigins } = settings;
+  const { typePrefix, corsOrigins, readOnly } = settings;
   const identify = createIdentify(settings);
   const graphiql = createGraphiql({
     typePrefix,
@@ -49,20 +42,11 @@ export function createServer({
     showMutations: isDemo,
   });
 
-  function context({ request }: YogaInitialContext): Context {
-    const { requestId, caller = ANONYMOUS } = visitOf(request);
-    const fresh = /no-cache/i.test(request.headers.get('cache-control') ?? '');
-    return {
-      admin,
-      load: new RequestLoaders(admin.reads, fresh),
-      caller: caller.name,
-      audit: (entry) => logger.info({ requestId, caller: caller.name, ...entry }, 'mutation'),
-    };
-  }
+  const schema = createSchema(typePrefix);
+  const run = createRun({ schema, admin, logger, readOnly });
 
   return createYoga<object, object>({
-    schema: createSchema(typePrefix),
-    context,
+    schema,
     healthCheckEndpoint: '/healthz',
     cors:
       corsOrigins.length > 0 &&
@@ -76,10 +60,6 @@ export function createServer({
           }
         );
       }),
-    parserAndValidationCache: {
-      documentCache: byQueryText<DocumentNode>(),
-      errorCache: byQueryText<Error>(),
-    },
     // The plugins below take the place of these.
     graphiql: false,
     landingPage: false,
@@ -87,26 +67,22 @@ export function createServer({
     maskedErrors: false,
     maxRequestBodySize: false,
     multipart: false,
+    parserAndValidationCache: false,
     plugins: [
       useRequestLog(logger, metrics),
-      useLoopbackOnly(settings),
-      useRoutes({ graphiql, readiness, metrics, identify }),
-      useAccess(identify, settings, logger),
+      useRoutes({
+        refusalOfHost: (request) => refusalOfHost(request, settings),
+        shortcut: createShortcut(identify, run),
+        graphiql,
+        readiness,
+        metrics,
+        identify,
+      }),
+      // The token is checked before the body is read.
+      { onRequestParse: ({ request }) => admit(request, identify) },
       useJsonBodies(),
-      useDocumentLimits(),
-      useRecordLimit(),
-      useCompiledQueries(),
-      useTracing(),
+      { onParams: ({ setParamsHandler }) => setParamsHandler(run) },
       useSafeErrors(logger),
     ],
-  });
-}
-
-/** Yoga's own caches count entries, and one query can be a megabyte. */
-function byQueryText<Value extends object>(): LRUCache<string, Value> {
-  return new LRUCache({
-    max: 1000,
-    maxSize: 500_000,
-    sizeCalculation: (_, text) => text.length + 1,
   });
 }

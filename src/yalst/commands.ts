@@ -43,9 +43,10 @@ export class Commands {
     return this.write('customer.create', '', decodeNewCustomer);
   }
 
-  async readCustomer(id: string | number): Promise<Customer> {
-    const cno = CUSTOMER_ID.require(id);
-    return await this.read('customer.read', `cno=${cno}`, (json) => decodeCustomer(cno, json));
+  readCustomer(id: string | number): Promise<Customer> {
+    const cno = CUSTOMER_ID.parse(id);
+    if (cno === undefined) return Promise.reject(CUSTOMER_ID.refusal(id));
+    return this.read('customer.read', `cno=${cno}`, (json) => decodeCustomer(cno, json));
   }
 
   updateCustomer<Name extends keyof CustomerValues>(
@@ -60,9 +61,10 @@ export class Commands {
     return this.write('product.create', `cno=${CUSTOMER_ID.require(customerId)}`, decodeNewSite);
   }
 
-  async readSite(id: string): Promise<Site> {
-    const site = SITE_ID.require(id);
-    return await this.read('product.read', `site=${site}`, (json) => decodeSite(site, json));
+  readSite(id: string): Promise<Site> {
+    const site = SITE_ID.parse(id);
+    if (site === undefined) return Promise.reject(SITE_ID.refusal(id));
+    return this.read('product.read', `site=${site}`, (json) => decodeSite(site, json));
   }
 
   updateSite<Name extends keyof SiteValues>(

@@ -53,7 +53,8 @@ export class Connection {
   async call<Result>(call: Call<Result>, lane: Lane): Promise<Result> {
     for (let retries = 0; ; retries++) {
       if (lane !== 'essential') this.breaker.check();
-      await this.queue.enter(lane);
+      const turn = this.queue.enter(lane);
+      if (turn) await turn;
       try {
         if (this.closed) throw new YalstError('INTERRUPTED');
         if (lane !== 'essential') this.breaker.admit();

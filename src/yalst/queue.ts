@@ -6,64 +6,55 @@ import { YalstError } from './error.js';
  */
 export type Lane = 'essential' | 'ordinary' | 'background';
 
+const LANES: Lane[] = ['essential', 'ordinary', 'background'];
+
 export interface QueueOptions {
   maxConnections: number;
   queueLimit: number;
   queueTimeoutMs: number;
 }
 
+interface Waiter {
+  since: number;
+  start: () => void;
+  shed: (error: YalstError) => void;
+}
+
 /** Hands out the turns to call yalst. */
 export class CallQueue {
   private running = 0;
-  // A Set keeps the order of arrival, and lets a call that gives up leave from the middle.
-  private readonly lanes: Record<Lane, Set<() => void>> = {
-    essential: new Set(),
-    ordinary: new Set(),
-    background: new Set(),
-  };
+  private readonly lanes: Record<Lane, Waiter[]> = { essential: [], ordinary: [], background: [] };
+  /** One timer serves all ordinary calls, because the first in line is the first to be overdue. */
+  private timer?: NodeJS.Timeout;
 
   constructor(private readonly options: QueueOptions) {}
 
   get depth(): number {
-    return this.lanes.essential.size + this.lanes.ordinary.size + this.lanes.background.size;
+    return LANES.reduce((depth, lane) => depth + this.lanes[lane].length, 0);
   }
 
-  /** Resolves when it is the caller's turn, which it must end with `leave`. */
-  enter(lane: Lane): Promise<void> {
+  /** Takes a turn, which must end with `leave`. Gives a promise if the caller has to wait. */
+  enter(lane: Lane): Promise<void> | undefined {
     if (this.hasRoom(lane)) {
       this.running++;
-      return Promise.resolve();
+      return undefined;
     }
-    const waiting = this.lanes[lane];
-    if (lane !== 'ordinary') return new Promise((start) => waiting.add(start));
-
-    const { queueLimit, queueTimeoutMs } = this.options;
-    if (waiting.size >= queueLimit) {
+    const { queueLimit } = this.options;
+    if (lane === 'ordinary' && this.lanes.ordinary.length >= queueLimit) {
       return Promise.reject(overloaded(`${queueLimit} calls (GATEWAY_QUEUE_LIMIT)`));
     }
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
-        waiting.delete(start);
-        reject(overloaded(`${queueTimeoutMs} ms (GATEWAY_QUEUE_TIMEOUT_MS)`));
-      }, queueTimeoutMs);
-      function start(): void {
-        clearTimeout(timer);
-        resolve();
-      }
-      waiting.add(start);
+    return new Promise((start, shed) => {
+      this.lanes[lane].push({ since: performance.now(), start, shed });
+      if (!this.timer) this.shedOverdue();
     });
   }
 
   leave(): void {
     this.running--;
-    for (const lane of ['essential', 'ordinary', 'background'] as const) {
-      const [start] = this.lanes[lane];
-      if (start && this.hasRoom(lane)) {
-        this.lanes[lane].delete(start);
-        this.running++;
-        return start();
-      }
-    }
+    const lane = LANES.find((name) => this.lanes[name].length > 0);
+    if (!lane || !this.hasRoom(lane)) return;
+    this.running++;
+    this.lanes[lane].shift()?.start();
   }
 
   private hasRoom(lane: Lane): boolean {
@@ -71,6 +62,16 @@ export class CallQueue {
     // A scan leaves one connection free, so that an ordinary read need not wait for it.
     const reserved = lane === 'background' && maxConnections > 1 ? 1 : 0;
     return this.running < maxConnections - reserved;
+  }
+
+  private shedOverdue(): void {
+    const { queueTimeoutMs } = this.options;
+    const waiting = this.lanes.ordinary;
+    const timeLeft = ({ since }: Waiter): number => since + queueTimeoutMs - performance.now();
+    while (waiting[0] && timeLeft(waiting[0]) <= 0) {
+      waiting.shift()?.shed(overloaded(`${queueTimeoutMs} ms (GATEWAY_QUEUE_TIMEOUT_MS)`));
+    }
+    this.timer = waiting[0] && setTimeout(() => this.shedOverdue(), timeLeft(waiting[0])).unref();
   }
 }
 

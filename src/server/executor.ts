@@ -1,25 +1,33 @@
 import {
   type DocumentNode,
   execute,
-  type ExecutionArgs,
   type ExecutionResult,
-  getOperationAST,
-  getVariableValues,
   GraphQLError,
+  type GraphQLSchema,
   type OperationDefinitionNode,
   OperationTypeNode,
 } from 'graphql';
 import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
-import type { Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
+import type { Context } from '../schema/context.js';
 import { createMeasure } from './document-limits.js';
+import type { Variables } from './variables.js';
 
 // A compiled query can take megabytes, in proportion to its fields.
 const MAX_COMPILED_FIELDS = 5000;
 const MAX_FIELDS_OF_ONE_QUERY = 500;
 
+export interface Execution {
+  document: DocumentNode;
+  operation: OperationDefinitionNode;
+  /** With their defaults filled in, which graphql-jit overlooks for a required variable. */
+  variables: Variables;
+}
+
 /** Runs queries that come again as compiled code, and all else through graphql-js. */
-export function useCompiledQueries(): Plugin {
+export function createExecutor(
+  schema: GraphQLSchema,
+): (execution: Execution, context: Context) => Promise<ExecutionResult> {
   // Keyed by the operation, not its document, which may hold a mutation as well.
   const compiled = new LRUCache<OperationDefinitionNode, CompiledQuery>({
     maxSize: MAX_COMPILED_FIELDS,
@@ -27,16 +35,18 @@ export function useCompiledQueries(): Plugin {
   const history = new WeakMap<OperationDefinitionNode, 'seen' | 'unfit'>();
 
   function compile(
-    { schema, document, operationName }: ExecutionArgs,
+    document: DocumentNode,
     operation: OperationDefinitionNode,
   ): CompiledQuery | undefined {
+    // graphql-jit turns an unsupplied variable in an input object into null, which empties a field.
+    if (operation.operation !== OperationTypeNode.QUERY) return undefined;
     const past = history.get(operation);
     history.set(operation, past ?? 'seen');
     if (past !== 'seen') return undefined;
 
     const size = createMeasure(document)(operation.selectionSet).fields;
     const query =
-      size <= MAX_FIELDS_OF_ONE_QUERY && compileQuery(schema, document, operationName ?? undefined);
+      size <= MAX_FIELDS_OF_ONE_QUERY && compileQuery(schema, document, operation.name?.value);
     if (query && isCompiledQuery(query)) {
       compiled.set(operation, query, { size });
       return query;
@@ -45,28 +55,17 @@ export function useCompiledQueries(): Plugin {
     return undefined;
   }
 
-  async function run(args: ExecutionArgs): Promise<ExecutionResult> {
-    const operation = getOperationAST(args.document, args.operationName);
-    // graphql-jit turns an unsupplied variable in an input object into null, which empties a field.
-    if (operation?.operation !== OperationTypeNode.QUERY) return execute(args);
-    const query = compiled.get(operation) ?? compile(args, operation);
-    if (!query) return execute(args);
-
-    // graphql-jit overlooks the default of a required variable.
-    const variables = getVariableValues(
-      args.schema,
-      operation.variableDefinitions ?? [],
-      args.variableValues ?? {},
-      { maxErrors: 1 },
-    );
-    if (variables.errors) return { errors: variables.errors };
-    const result = await query.query(args.rootValue, args.contextValue, variables.coerced);
+  return async ({ document, operation, variables }, contextValue) => {
+    const query = compiled.get(operation) ?? compile(document, operation);
+    if (!query) {
+      const operationName = operation.name?.value;
+      return execute({ schema, document, operationName, variableValues: variables, contextValue });
+    }
+    const result = await query.query(undefined, contextValue, variables);
     return result.errors
-      ? { ...result, errors: result.errors.map((error) => located(error, args.document)) }
+      ? { ...result, errors: result.errors.map((error) => located(error, document)) }
       : result;
-  }
-
-  return { onExecute: ({ setExecuteFn }) => setExecuteFn(run) };
+  };
 }
 
 /** graphql-jit's errors have lines and columns only, and Yoga drops those without a position. */
