@@ -42,8 +42,8 @@ async function render({ typePrefix, needsToken, showMutations }: GraphiqlOptions
     (source) =>
       showMutations || getOperationAST(parse(source))?.operation === OperationTypeNode.QUERY,
   );
-  return renderGraphiQL({
-    title: 'yalst GraphQL',
+  const page = renderGraphiQL({
+    title: 'yalst',
     defaultTabs: examples.map((source) => ({
       query: prefixText(forThisMonth(source), typePrefix),
       headers,
@@ -53,6 +53,25 @@ async function render({ typePrefix, needsToken, showMutations }: GraphiqlOptions
     // A token is a secret, and stays out of the browser's storage.
     shouldPersistHeaders: false,
   });
+  const mode = `${showMutations ? 'demo' : 'live'} ${typePrefix}`;
+  return page.replace('</head>', `${TAB_STYLE}${forgetOtherMode(mode)}</head>`);
+}
+
+// Where tabs overflow, GraphiQL's drag code moves one away under the pointer, and the click is lost.
+const TAB_STYLE = `<style>
+  .graphiql-tab { transform: none !important; flex-shrink: 1 !important }
+</style>`;
+
+/** A browser keeps its tabs for an address, so the demo's mutations would open on a real yalst. */
+function forgetOtherMode(mode: string): string {
+  return `<script>
+    const lastMode = localStorage.getItem('yalst-graphql:mode');
+    if (lastMode && lastMode !== '${mode}') {
+      for (const name of ['tabState', 'query', 'queries', 'variables']) localStorage.removeItem('graphiql:' + name);
+      history.replaceState(null, '', location.pathname);
+    }
+    localStorage.setItem('yalst-graphql:mode', '${mode}');
+  </script>`;
 }
 
 async function readExamples(): Promise<string[]> {
