@@ -3,13 +3,8 @@ import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
 import { readEnvironment, withSecretFiles } from './cli/environment.js';
-import {
-  directorySettings,
-  fromEnvironment,
-  schemaSettings,
-  serverSettings,
-  SettingsError,
-} from './config.js';
+import { fromEnvironment, SettingsError } from './config-reader.js';
+import { directorySettings, schemaSettings, serverSettings } from './config.js';
 
 const HELP = `Usage: yalst-graphql <command>
 

@@ -1,21 +1,6 @@
 import { z } from 'zod';
-import { isLoopback, parseEndpoint } from './yalst/endpoint.js';
-
-/** Names every wrong setting, and none of their values. */
-export class SettingsError extends Error {
-  override readonly name = 'SettingsError';
-
-  constructor(readonly problems: string[]) {
-    super(['The settings are wrong:', ...problems.map((problem) => `  ${problem}`)].join('\n'));
-  }
-}
-
-const about = z.registry<{ variable: string; must: string }>();
-
-function setting<Schema extends z.ZodType>(variable: string, must: string, schema: Schema): Schema {
-  about.add<z.ZodType>(schema, { variable, must });
-  return schema;
-}
+import { setting } from './config-reader.js';
+import { parseEndpoint } from './yalst/endpoint.js';
 
 function whole(
   variable: string,
@@ -36,8 +21,13 @@ function flag(variable: string): z.ZodType<boolean, boolean | string | undefined
   );
 }
 
-function optionalUrl(variable: string, protocol: RegExp, example: string): z.ZodOptional<z.ZodURL> {
-  return setting(variable, `be a URL such as ${example}`, z.url({ protocol }).optional());
+function optionalUrl(variable: string, form: RegExp, example: string): z.ZodOptional<z.ZodURL> {
+  // A bare "%" in a password would stop the client that takes this URL, with the URL in its error.
+  const url = z
+    .url()
+    .regex(form)
+    .regex(/^([^%]|%[\da-f]{2})*$/i);
+  return setting(variable, `be a URL such as ${example}`, url.optional());
 }
 
 const list = z.union([
@@ -79,8 +69,8 @@ export const clientSettings = z.object({
   maxUrlBytes: whole('YALST_MAX_URL_BYTES', 8000, 256),
   queueLimit: whole('GATEWAY_QUEUE_LIMIT', 2000, 0),
   queueTimeoutMs: whole('GATEWAY_QUEUE_TIMEOUT_MS', 15_000, 1),
-  httpProxy: optionalUrl('HTTP_PROXY', /^https?$/, 'http://proxy.example.com:3128'),
-  httpsProxy: optionalUrl('HTTPS_PROXY', /^https?$/, 'http://proxy.example.com:3128'),
+  httpProxy: optionalUrl('HTTP_PROXY', /^https?:/, 'http://proxy.example.com:3128'),
+  httpsProxy: optionalUrl('HTTPS_PROXY', /^https?:/, 'http://proxy.example.com:3128'),
   noProxy: setting('NO_PROXY', 'be a list of host names', z.string().optional()),
 });
 
@@ -109,7 +99,7 @@ export const gatewaySettings = directorySettings.extend({
     'be name:read:secret or name:write:secret, with commas between, and secrets of 32 characters or more',
     list.pipe(z.array(token).min(1)).optional(),
   ),
-  jwksUrl: optionalUrl('GATEWAY_JWKS_URL', /^https?$/, 'https://login.example.com/jwks.json'),
+  jwksUrl: optionalUrl('GATEWAY_JWKS_URL', /^https?:/, 'https://login.example.com/jwks.json'),
   jwtIssuer: setting(
     'GATEWAY_JWT_ISSUER',
     "be the tokens' iss claim",
@@ -127,7 +117,7 @@ export const gatewaySettings = directorySettings.extend({
     'be origins such as https://admin.example.com, with commas between, and no path or *',
     list.pipe(z.array(origin)).default([]),
   ),
-  redisUrl: optionalUrl('REDIS_URL', /^rediss?$/, 'redis://localhost:6379'),
+  redisUrl: optionalUrl('REDIS_URL', /^rediss?:\/\/[^/]+(\/\d*)?$/, 'redis://localhost:6379'),
   logLevel: setting(
     'LOG_LEVEL',
     'be one of trace, debug, info, warn, error, fatal and silent',
@@ -151,72 +141,3 @@ export const serverSettings = gatewaySettings.extend({
 
 export type GatewaySettings = z.output<typeof gatewaySettings>;
 export type ServerSettings = z.output<typeof serverSettings>;
-export type Environment = Record<string, string | undefined>;
-
-/** Checks a library user's options. */
-export function fromOptions<Schema extends z.ZodObject>(
-  schema: Schema,
-  options: object,
-): z.output<Schema> {
-  return parse(schema, { ...options }, (key) => key);
-}
-
-export function fromEnvironment<Schema extends z.ZodObject>(
-  schema: Schema,
-  environment: Environment,
-): z.output<Schema> {
-  const variableOf = (key: string): string => aboutKey(schema, key)?.variable ?? key;
-  const values = Object.keys(schema.shape).map(
-    (key) => [key, environment[variableOf(key)]] as const,
-  );
-  return parse(schema, Object.fromEntries(values), variableOf);
-}
-
-function aboutKey(
-  schema: z.ZodObject<Record<string, z.ZodType>>,
-  key: string,
-): { variable: string; must: string } | undefined {
-  const field = schema.shape[key];
-  return field && about.get(field);
-}
-
-function parse<Schema extends z.ZodObject>(
-  schema: Schema,
-  values: Record<string, unknown>,
-  nameOf: (key: string) => string,
-): z.output<Schema> {
-  const result = schema.safeParse(values);
-  const wrong = new Set(result.error?.issues.map(({ path }) => String(path[0])));
-  const problems = [...wrong].map((key) => {
-    const unset = values[key] === undefined ? 'is not set. It ' : '';
-    return `${nameOf(key)} ${unset}must ${aboutKey(schema, key)?.must ?? 'be valid'}.`;
-  });
-  const unknown = Object.keys(values).filter((key) => !Object.hasOwn(schema.shape, key));
-  problems.push(
-    ...unknown.map((key) => `${key} is not an option.`),
-    ...accessProblems(values, nameOf),
-  );
-  if (!result.success || problems.length > 0) throw new SettingsError(problems);
-  return result.data;
-}
-
-function accessProblems(
-  values: Record<string, unknown>,
-  nameOf: (key: string) => string,
-): string[] {
-  const problems: string[] = [];
-  const jwtKeys = ['jwksUrl', 'jwtIssuer', 'jwtAudience'];
-  const unset = jwtKeys.filter((key) => values[key] === undefined);
-  if (unset.length > 0 && unset.length < jwtKeys.length) {
-    problems.push(`${unset.map(nameOf).join(' and ')} must be set too, to check JWTs.`);
-  }
-
-  const { host, tokens, jwksUrl, allowAnonymous } = values;
-  const isPublic = 'tokens' in values && typeof host === 'string' && !isLoopback(host);
-  if (isPublic && !tokens && !jwksUrl && z.stringbool().safeParse(allowAnonymous).data !== true) {
-    problems.push(
-      'HOST is not loopback, and anyone who reached it could reset any password. Set GATEWAY_TOKENS or GATEWAY_JWKS_URL, or GATEWAY_ALLOW_ANONYMOUS=true if a router in front does the checking.',
-    );
-  }
-  return problems;
-}

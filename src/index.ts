@@ -1,6 +1,7 @@
 import { type Logger, pino } from 'pino';
 import type { z } from 'zod';
-import { clientSettings, fromOptions, gatewaySettings } from './config.js';
+import { fromOptions } from './config-reader.js';
+import { clientSettings, gatewaySettings } from './config.js';
 import { assembleGateway, type Gateway } from './gateway.js';
 import { Commands } from './yalst/commands.js';
 import { Connection } from './yalst/connection.js';

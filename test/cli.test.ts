@@ -51,7 +51,7 @@ test('wrong settings are all named in one message, without their values', async 
     LOG_LEVEL: 'loud',
     GATEWAY_TOKENS: 'a:write:MARKER',
     GATEWAY_CORS_ORIGINS: '*',
-    REDIS_URL: 'MARKER',
+    REDIS_URL: 'redis://:MARKER%@localhost',
     GATEWAY_READ_ONLY: 'maybe',
     GATEWAY_TYPE_PREFIX: '1x',
   };

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { parse } from 'dotenv';
-import { type Environment, SettingsError } from '../config.js';
+import { type Environment, SettingsError } from '../config-reader.js';
 
 const FROM_FILES = ['YALST_API_KEY', 'GATEWAY_TOKENS'];
 const ALSO_IN_LOWER_CASE = ['HTTP_PROXY', 'HTTPS_PROXY', 'NO_PROXY'];

@@ -1,4 +1,5 @@
-import { type Environment, fromEnvironment, listenSettings, serverSettings } from '../config.js';
+import { type Environment, fromEnvironment } from '../config-reader.js';
+import { listenSettings, serverSettings } from '../config.js';
 import { addDemoData } from '../simulator/demo-data.js';
 import { startSimulator } from '../simulator/simulator.js';
 import { cannotListen, stopSignal } from './listen.js';

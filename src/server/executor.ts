@@ -62,9 +62,8 @@ export function createExecutor(
       return execute({ schema, document, operationName, variableValues: variables, contextValue });
     }
     const result = await query.query(undefined, contextValue, variables);
-    return result.errors
-      ? { ...result, errors: result.errors.map((error) => located(error, document)) }
-      : result;
+    const errors = result.errors?.map((error) => located(error, document));
+    return errors ? { errors, data: result.data } : result;
   };
 }
 

@@ -48,18 +48,14 @@ export function createServer({
   return createYoga<object, object>({
     schema,
     healthCheckEndpoint: '/healthz',
+    // With these options Yoga allows whichever origin asks, so it gets them only for a listed one.
     cors:
       corsOrigins.length > 0 &&
-      ((request) => {
-        const origin = request.headers.get('origin') ?? '';
-        return (
-          corsOrigins.includes(origin) && {
-            origin,
-            credentials: false,
-            exposedHeaders: ['x-request-id'],
-          }
-        );
-      }),
+      (({ headers }) =>
+        corsOrigins.includes(headers.get('origin') ?? '') && {
+          credentials: false,
+          exposedHeaders: ['x-request-id'],
+        }),
     // The plugins below take the place of these.
     graphiql: false,
     landingPage: false,

@@ -5,7 +5,7 @@ import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { createGateway, createYalstClient, startSimulator } from '../../src/index.js';
 
-export const isWrite = (call) =>
+const isWrite = (call) =>
   ['customer.create', 'product.create'].includes(call.cmd) || 'update' in call || 'user' in call;
 
 /** A simulator that notes its calls. Set `fault` to a function of the call to make calls fail. */

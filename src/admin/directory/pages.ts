@@ -25,7 +25,7 @@ export interface Edge<Item> {
   node: Item | YalstError;
 }
 
-export interface Outline {
+interface Outline {
   ids: string[];
   pageInfo: PageInfo;
   totalCount: number;

@@ -121,10 +121,14 @@ export class Creation {
 
   async createOperator(siteId: string, operator: NewOperator, path: string[]): Promise<Operator> {
     const fields = changesOf(NEW_OPERATOR_FIELDS, operator, path).map(dottedPath);
-    const send = (): Promise<string> => sendNewOperator(this.yalst, siteId, operator, path);
     if (!this.has('operator')) {
       await this.writer.withRecordLock(OPERATORS, siteId, async () => {
-        await this.create('operator', send, fields);
+        const site = { siteId, hadNone: (await this.yalst.probeOperators(siteId)) === 'none' };
+        await this.create(
+          'operator',
+          () => sendNewOperator(this.yalst, site, operator, path),
+          fields,
+        );
         return {};
       });
     }

@@ -3,14 +3,13 @@ import { expected, YalstError } from '../../yalst/error.js';
 import type { NewOperator } from '../../yalst/fields.js';
 import { blaming } from '../errors.js';
 
-/** Creates a site's first operator, and settles a lost answer where a read can. Gives the site's id. */
+/** Creates a site's first operator, settling a lost answer where a read can. Gives the site's id. */
 export async function sendNewOperator(
   yalst: Commands,
-  siteId: string,
+  { siteId, hadNone }: { siteId: string; hadNone: boolean },
   operator: NewOperator,
   inputPath: string[],
 ): Promise<string> {
-  const hadNone = (await yalst.probeOperators(siteId).catch(asRead)) === 'none';
   const failure = await yalst.createFirstOperator(siteId, operator).then(() => undefined, expected);
   if (!failure) return siteId;
   if (failure.effect === 'none') throw blaming([...inputPath, ...fieldOf(failure.code)], failure);
@@ -20,15 +19,8 @@ export async function sendNewOperator(
   const now = await yalst.in('essential').probeOperators(siteId).catch(expected);
   if (now instanceof YalstError) throw failure;
   if (now !== 'none') return siteId;
-  throw failure.effect === 'pending' ? failure : withoutEffect(failure);
-}
-
-function asRead(error: unknown): never {
-  throw withoutEffect(expected(error));
-}
-
-function withoutEffect({ reason, code, message }: YalstError): YalstError {
-  return new YalstError(reason, { code, message });
+  const { effect, reason, code, message } = failure;
+  throw effect === 'pending' ? failure : new YalstError(reason, { code, message });
 }
 
 /** The field that a code of firstop.create is about. 75, too long, could be any of them. */

@@ -1,0 +1,190 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createClient } from '@redis/client';
+import { pino } from 'pino';
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { createRedisStore } from '../../src/store/redis-store.js';
+import { STORE_LIMITS } from '../../src/store/store.js';
+import { serve } from '../support/command.js';
+import {
+  CREATE_CUSTOMER,
+  CUSTOMERS,
+  PROVISION,
+  PROVISION_INPUT,
+  READ_CUSTOMER,
+  UPDATE_CUSTOMER,
+} from '../support/operations.js';
+import { startRedis } from '../support/programs.js';
+import { expectNoSecret, provokeFailures } from '../support/secrets.js';
+import { startGateway, startYalst } from '../support/stack.js';
+import { testStore } from '../support/store-suite.js';
+
+let redis;
+let client;
+
+beforeEach(async () => {
+  redis = await startRedis();
+  client = await createClient({ url: redis.url })
+    .on('error', () => {})
+    .connect();
+  onTestFinished(() => client.destroy());
+});
+
+const INSTALLATION = { origin: 'https://chat.example.com', path: '/yalst/admin/api.php' };
+const storeFor = (limits, endpoint = INSTALLATION) =>
+  createRedisStore(redis.url, endpoint, pino({ enabled: false }), limits);
+
+describe('the Redis store', () => {
+  testStore(storeFor);
+
+  function open(limits, endpoint) {
+    const store = storeFor({ ...STORE_LIMITS, ...limits }, endpoint);
+    onTestFinished(() => store.close());
+    return store;
+  }
+
+  test('renews a lock while it is held, for one installation only', async () => {
+    const rival = open({ lockWaitMs: 50 });
+    await open({ lockTtlMs: 800 }).withLock('a', async () => {
+      await sleep(2000);
+      await expect(rival.withLock('a', async () => {})).rejects.toMatchObject({
+        reason: 'OVERLOADED',
+      });
+      expect(
+        await open({}, { ...INSTALLATION, path: '/other' }).withLock('a', async () => 'free'),
+      ).toBe('free');
+    });
+  });
+
+  test("lets a holder who has lost its lock neither save nor release the next one's", async () => {
+    let lock;
+    await open().withLock('a', async (records) => {
+      [lock] = await client.keys('*:lock:a');
+      await client.set(lock, 'next owner');
+      await expect(records.save('k', 'late')).rejects.toMatchObject({
+        reason: 'STORE_UNAVAILABLE',
+      });
+    });
+    expect([await client.keys('*'), await client.get(lock)]).toEqual([[lock], 'next owner']);
+  });
+});
+
+test('no secret reaches Redis, and every key expires', async () => {
+  await provokeFailures({ redisUrl: redis.url });
+  const keys = await client.keys('*:record:*');
+  expectNoSecret([...keys, ...(await client.mGet(keys))]);
+  for (const key of await client.keys('*'))
+    expect(await client.ttl(key)).toBeGreaterThan(23 * 3600);
+});
+
+test('records of format version 1 still open', async () => {
+  const { apiKey, records } = JSON.parse(
+    readFileSync(new URL('../fixtures/idempotency-v1.json', import.meta.url)),
+  );
+  const yalst = await startYalst({ apiKey });
+  yalst.database.addCustomer({ company: 'Acme' });
+  yalst.database.addSite(yalst.database.addCustomer(), { edition: 'business' });
+  const { run } = await startGateway(yalst, { redisUrl: redis.url });
+  const { origin, pathname } = new URL(`${yalst.url}/admin/api.php`);
+  const store = storeFor(STORE_LIMITS, { origin, path: pathname });
+  await store.withLock('a', (stored) =>
+    Promise.all(
+      Object.entries(records).map(([key, value]) => stored.save(key, JSON.stringify(value))),
+    ),
+  );
+  await store.close();
+
+  expect((await run(CREATE_CUSTOMER, { key: 'finished', input: { company: 'Acme' } })).id).toBe(
+    '1',
+  );
+  expect((await run(PROVISION, { key: 'partial', input: PROVISION_INPUT })).site).toMatchObject({
+    id: '2-1',
+    domain: 'acme.example',
+  });
+  expect((await run(CREATE_CUSTOMER, { key: 'unknown' })).__typename).toBe('OutcomeUnknownError');
+  expect(yalst.count('customer.create') + yalst.count('product.create')).toBe(0);
+});
+
+test.each(['SIGKILL', 'SIGSTOP'])(
+  'with Redis gone by %s, writes are refused unsent and reads go on',
+  async (signal) => {
+    const yalst = await startYalst();
+    yalst.database.addCustomer();
+    const { run, origin } = await startGateway(yalst, { redisUrl: redis.url });
+    await run(UPDATE_CUSTOMER, { id: 1, input: {} });
+    redis.child.kill(signal);
+    onTestFinished(() => redis.child.kill('SIGCONT'));
+
+    const update = () => run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } });
+    for (const result of [await update(), await run(CREATE_CUSTOMER)]) {
+      expect(result).toMatchObject({
+        __typename: 'UnavailableError',
+        reason: 'STORE_UNAVAILABLE',
+        retryable: true,
+      });
+    }
+    expect(yalst.writes()).toEqual([]);
+    expect((await run(READ_CUSTOMER, { id: 1 })).id).toBe('1');
+    expect(await (await fetch(`${origin}/readyz`)).json()).toEqual({
+      yalst: 'ok',
+      store: 'STORE_UNAVAILABLE',
+    });
+
+    if (signal === 'SIGKILL') await startRedis(redis.port);
+    else redis.child.kill('SIGCONT');
+    await expect.poll(async () => (await update()).city, { timeout: 30_000 }).toBe('Ulm');
+  },
+);
+
+describe('two gateway processes', () => {
+  const input = PROVISION_INPUT;
+
+  test("make one customer for one key, and see each other's writes at once", async () => {
+    const yalst = await startYalst();
+    const env = { REDIS_URL: redis.url, GATEWAY_CACHE_TTL_MS: '60000' };
+    const replicas = await Promise.all([serve(yalst, env), serve(yalst, env)]);
+    expect((await replicas[1].run(CUSTOMERS)).totalCount).toBe(0);
+    const results = await Promise.all(
+      Array.from({ length: 10 }, (_, n) => replicas[n % 2].run(PROVISION, { key: 'k', input })),
+    );
+    expect(results.map(({ site }) => site.id)).toEqual(Array(10).fill('1-1'));
+    expect((await replicas[1].run(CUSTOMERS)).totalCount).toBe(1);
+
+    await replicas[0].run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } });
+    expect((await replicas[1].run(READ_CUSTOMER, { id: 1 })).city).toBe('Ulm');
+  });
+
+  test('never make a second, at whichever call one is killed', async () => {
+    const yalst = await startYalst();
+    const { database } = yalst;
+    const env = { REDIS_URL: redis.url };
+    const survivor = await serve(yalst, env);
+    await survivor.run(PROVISION, { input });
+    const calls = yalst.calls.map((call) =>
+      call.cmd.endsWith('.create') ? 'OutcomeUnknownError' : 'Provisioned',
+    );
+    expect(calls.length).toBeGreaterThan(12);
+
+    for (const [index, expected] of calls.entries()) {
+      const doomed = await serve(yalst, env);
+      database.customers.clear();
+      database.sites.clear();
+      yalst.calls.length = 0;
+      yalst.fault = () =>
+        yalst.calls.length === index + 1
+          ? (doomed.child.kill('SIGKILL'), { answer: 'silence', afterRunning: true })
+          : undefined;
+      const variables = { key: `k${index}`, input };
+      await expect(doomed.run(PROVISION, variables)).rejects.toThrow();
+      // The first case waits for the dead holder's lock to expire. The others skip that wait.
+      if (index > 0)
+        for (const lock of await client.keys('*:lock:*')) await client.pExpire(lock, 20);
+
+      expect((await survivor.run(PROVISION, variables)).__typename, `call ${index + 1}`).toBe(
+        expected,
+      );
+      expect(database.customers.size).toBe(1);
+      expect(database.sites.size).toBeLessThanOrEqual(1);
+    }
+  });
+});
