@@ -59,11 +59,13 @@ async function raceWith(records, yalst) {
         0.5,
       );
     const ratios = rounds.map(({ rate }, round) => rate / field[0].rounds[round].rate);
-    const [low, middle, high] = [0, 0.5, 1].map((share) => quantile(ratios, share).toFixed(2));
+    const [low, middle, high] = [0.25, 0.5, 0.75].map((share) =>
+      quantile(ratios, share).toFixed(2),
+    );
     return {
       Entrant: name,
       'Requests a CPU second': median('rate').toFixed(0),
-      'To Mercurius (range)': `${middle} (${low}–${high})`,
+      'To Mercurius (quartiles)': `${middle} (${low}–${high})`,
       'p99, ms': median('p99').toFixed(0),
       'Resident MB': median('megabytes').toFixed(0),
       'Calls a request': median('calls').toFixed(1),

@@ -31,6 +31,13 @@ test('without gaps it costs at most two calls a record, however many ask, and on
   ]);
 });
 
+test('with a site each, it costs one call a record', async () => {
+  const { yalst, database, run } = await startStack();
+  for (let n = 0; n < 50; n++) database.addSite(database.addCustomer());
+  await run(COUNT);
+  expect(yalst.calls.length - yalst.count('hello')).toBe(100);
+});
+
 test('it crosses gaps', async () => {
   const { database, run } = await startStack();
   for (const cno of [3, 4, 400]) database.addCustomer({}, cno);

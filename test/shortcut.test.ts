@@ -60,7 +60,7 @@ test('the shortcut checks the token and the right to write', async () => {
     statuses.push((await post(...args)).status);
   expect(statuses).toEqual([200, 401, 403]);
   expect(logs.filter(({ msg }) => msg === 'mutation')).toMatchObject([
-    { caller: 'token:viewer', outcome: 'FORBIDDEN' },
+    { caller: 'token:viewer', mutation: 'createCustomer', outcome: 'FORBIDDEN' },
   ]);
 });
 

@@ -2,6 +2,7 @@ import {
   type ExecutionResult,
   getOperationAST,
   type GraphQLSchema,
+  Kind,
   OperationTypeNode,
 } from 'graphql';
 import type { GraphQLParams } from 'graphql-yoga';
@@ -54,7 +55,8 @@ export function createRun({ schema, admin, logger, readOnly }: OperationParts): 
     const denial =
       operation.operation !== OperationTypeNode.QUERY && refusalOfWrite(request, caller, readOnly);
     if (denial) {
-      audit({ outcome: 'FORBIDDEN' });
+      const fields = operation.selectionSet.selections.filter((node) => node.kind === Kind.FIELD);
+      audit({ mutation: fields.map(({ name }) => name.value).join(), outcome: 'FORBIDDEN' });
       throw denial;
     }
     const variables = coerceVariables(schema, operation, params.variables ?? {});

@@ -101,6 +101,9 @@ export class Discovery {
     const { sites } = this.catalogs;
     const isShort = (): boolean => sites.missing(this.counts.siteCount) > 0 && !prober.isHopeless;
 
+    await prober.forEach(customerIds, async (customerId) => {
+      if (isShort()) await this.exists(prober, sites, `${customerId}-1`);
+    });
     for (let gap = 1; gap <= SITE_GAP && isShort(); gap++) {
       await prober.forEach(customerIds, async (customerId) => {
         for (let number = 1, misses = 0; misses < gap && isShort(); number++) {
