@@ -79,7 +79,7 @@ async function main(): Promise<number> {
       return (await import('./cli/serve.js')).serve(settings);
     }
     case 'demo':
-      return (await import('./cli/simulate.js')).demo(
+      return (await import('./cli/demo.js')).demo(
         withSecretFiles({ ...environment, YALST_API_KEY_FILE: undefined }),
       );
     case 'simulate':

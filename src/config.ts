@@ -7,13 +7,13 @@ function whole(
   fallback: number,
   min: number,
   max = 2 ** 31 - 1,
-): z.ZodType<number, number | string | undefined> {
+): z.ZodDefault<z.ZodType<number, number | string>> {
   const number = z.union([z.number(), z.string().regex(/^\d+$/).transform(Number)]);
   const schema = number.pipe(z.int().min(min).max(max)).default(fallback);
   return setting(variable, `be a whole number from ${min} to ${max}`, schema);
 }
 
-function flag(variable: string): z.ZodType<boolean, boolean | string | undefined> {
+function flag(variable: string): z.ZodDefault<z.ZodType<boolean, boolean | string>> {
   return setting(
     variable,
     'be true or false',

@@ -65,6 +65,18 @@ test.each([
     '{"data":{"customer":{"__typename":"Customer"}}} schema.graphql\n',
   );
 
+  const types = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
+  const strictly = [
+    '--noEmit',
+    '--strict',
+    '--checkJs',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    ...types,
+  ];
+  runIn(project, 'node', join(ROOT, 'node_modules/typescript/bin/tsc'), ...strictly, 'program.js');
+
   const { origin, run } = await whenServing(
     startProgram(join(project, 'node_modules/.bin/yalst-graphql'), ['demo'], { PORT: '0' }),
   );

@@ -1,0 +1,22 @@
+import { type Environment, fromEnvironment } from '../config-reader.js';
+import { serverSettings } from '../config.js';
+import { addDemoData } from '../simulator/demo-data.js';
+import { startSimulator } from '../simulator/simulator.js';
+import { serve } from './serve.js';
+
+export async function demo(environment: Environment): Promise<number> {
+  const simulator = await startSimulator();
+  addDemoData(simulator.database);
+  // Whatever the settings say, the demo reaches no real yalst, Redis or proxy.
+  const settings = fromEnvironment(serverSettings, {
+    ...environment,
+    YALST_URL: simulator.url,
+    YALST_API_KEY: simulator.apiKey,
+    REDIS_URL: undefined,
+    HTTP_PROXY: undefined,
+    HTTPS_PROXY: undefined,
+  });
+  const exitCode = await serve(settings, { isDemo: true });
+  await simulator.close();
+  return exitCode;
+}
