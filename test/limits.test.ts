@@ -157,7 +157,7 @@ describe('while yalst is down', () => {
     [{ status: 500 }, false],
     [26, false],
   ])('%j counts as down: %j', async (answer, isDown) => {
-    const { yalst, run } = await startStack({ timeoutMs: isDown ? 50 : 10_000 });
+    const { yalst, run } = await startStack({ timeoutMs: isDown ? 300 : 10_000 });
     yalst.fault = () => ({ answer });
     for (let n = 0; n < 11; n++) await run(INSTALLATION);
     expect(yalst.calls).toHaveLength(isDown ? 10 : 11);

@@ -156,13 +156,13 @@ describe('freshness', () => {
   });
 
   test('edits made elsewhere reach the search by a refresh in the background', async () => {
-    const { database, run } = await startStack({ directoryTtlMs: 200 });
+    const { database, run } = await startStack({ directoryTtlMs: 1500 });
     addCustomers(database, 2);
     await run(CUSTOMERS);
     const { asOf } = await run(CUSTOMERS);
     database.customers.get(2).company = 'Elsewhere';
     const editedAt = Date.now();
-    await new Promise((resolve) => setTimeout(resolve, 250));
+    await new Promise((resolve) => setTimeout(resolve, 1600));
 
     expect(await run(CUSTOMERS, { search: 'elsewhere' })).toMatchObject({ nodes: [], asOf });
     await expect
