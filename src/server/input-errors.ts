@@ -42,13 +42,14 @@ export function withoutLiterals(
   document: DocumentNode,
   errors: readonly GraphQLError[],
 ): GraphQLError[] {
+  const blamed = new Set(errors.map((error) => error.nodes?.[0]));
   const messages = new Map<ASTNode | undefined, string>();
   const types = new TypeInfo(schema);
   visit(
     document,
     visitWithTypeInfo(types, {
       enter(node, _key, parent, _path, ancestors) {
-        if (!isValueNode(node) || node.kind === Kind.VARIABLE) return;
+        if (!blamed.has(node) || !isValueNode(node) || node.kind === Kind.VARIABLE) return;
         const place = [...ancestors, parent].flatMap(nameOfInput).join('.');
         const type = node.kind === Kind.LIST ? types.getParentInputType() : types.getInputType();
         messages.set(node, `Invalid value for "${place}". ${expectation(type)}`);

@@ -5,7 +5,7 @@ import type { DatedInstallation } from '../reads.js';
 import { within } from '../within.js';
 import { now } from './catalog.js';
 import type { Directory } from './directory.js';
-import { type Counts, SITE_GAP } from './discovery.js';
+import { type Catalogs, SITE_GAP } from './discovery.js';
 import { createPage, type Page, type PageRequest, parseSlice } from './pages.js';
 import { matchingFilter, matchingSearch, type SiteFilter } from './search.js';
 
@@ -28,7 +28,7 @@ export async function listCustomers(
   const slice = parseSlice('customer', request);
   const catalog = directory.customers;
   return createPage(slice, {
-    ...(await catchUp(directory, load, 'customerCount')),
+    ...(await catchUp(directory, load, catalog)),
     catalog,
     matches: matchingSearch(request.search),
     load: (id) => load.customer(id),
@@ -43,7 +43,7 @@ export async function listSites(
   const slice = parseSlice('site', request);
   const catalog = directory.sites;
   return createPage(slice, {
-    ...(await catchUp(directory, load, 'siteCount')),
+    ...(await catchUp(directory, load, catalog)),
     catalog,
     matches: matchingFilter(request.filter ?? {}),
     load: (id) => load.site(id),
@@ -54,10 +54,10 @@ export async function listSites(
 async function catchUp(
   directory: Directory,
   load: Loaders,
-  counted: keyof Counts,
+  catalog: Catalogs[keyof Catalogs],
 ): Promise<{ count: number; countedAt: number }> {
   const installation = await load.installation();
-  const catalog = counted === 'customerCount' ? directory.customers : directory.sites;
+  const counted = `${catalog.noun}Count` as const;
   const countedAt = installation.readAt;
   directory.refresh();
   if (directory.isCurrent(catalog, installation[counted])) {
@@ -76,7 +76,7 @@ export async function sitesOf(
   customerId: string,
 ): Promise<Site[]> {
   const number = Number(customerId);
-  const { siteCount } = directory.isKnown ? await load.installation() : { siteCount: NaN };
+  const counts = directory.isKnown ? await load.installation() : undefined;
   const known = directory.sites.between([number, 0], [number, Infinity]);
 
   async function find(id: string): Promise<Site[]> {
@@ -91,7 +91,7 @@ export async function sitesOf(
   }
 
   const wasSearched = directory.sites.shortfall === 0 || directory.customers.get(customerId);
-  if (wasSearched && directory.isCurrent(directory.sites, siteCount)) {
+  if (counts && wasSearched && directory.isCurrent(directory.sites, counts.siteCount)) {
     return (await Promise.all(known.map(({ id }) => find(id)))).flat();
   }
 
