@@ -30,6 +30,32 @@ function optionalUrl(variable: string, form: RegExp, example: string): z.ZodOpti
   return setting(variable, `be a URL such as ${example}`, url.optional());
 }
 
+/** One of some words, in any letter case. The first is the default. */
+function choice<const Word extends string>(
+  variable: string,
+  words: readonly [Word, ...Word[]],
+): z.ZodDefault<z.ZodType<Word, string>> {
+  const word: z.ZodType<Word, string> = z.string().toLowerCase().pipe(z.literal(words));
+  return setting(
+    variable,
+    `be one of ${words.join(', ')}`,
+    word.default(() => words[0]),
+  );
+}
+
+/** As for curl, a proxy without a scheme is an http one, and its port is then 1080 by default. */
+function proxy(variable: string): z.ZodOptional<z.ZodType<string, string>> {
+  const example = 'http://proxy.example.com:3128';
+  const url = z
+    .string()
+    .transform((text) => {
+      if (text.includes('://')) return text;
+      return `http://${/:\d+\/?$/.test(text) ? text : text.replace(/\/?$/, ':1080')}`;
+    })
+    .pipe(optionalUrl(variable, /^https?:/, example).unwrap());
+  return setting(variable, `be a URL such as ${example}`, url.optional());
+}
+
 const list = z.union([
   z.array(z.string()),
   z.string().transform((text) =>
@@ -66,11 +92,27 @@ export const clientSettings = z.object({
   ),
   timeoutMs: whole('YALST_TIMEOUT_MS', 10_000, 1),
   maxConnections: whole('YALST_MAX_CONNECTIONS', 8, 1, 1000),
+  maxCallsPerSecond: setting(
+    'YALST_MAX_CALLS_PER_SECOND',
+    'be a number above 0, such as 2 or 0.5',
+    z
+      .union([
+        z.number(),
+        z
+          .string()
+          .regex(/^\d*\.?\d+$/)
+          .transform(Number),
+      ])
+      .pipe(z.number().positive())
+      .optional(),
+  ),
+  method: choice('YALST_METHOD', ['get', 'post']),
+  escaping: choice('YALST_ESCAPING', ['none', 'html', 'slashes']),
   maxUrlBytes: whole('YALST_MAX_URL_BYTES', 8000, 256),
   queueLimit: whole('GATEWAY_QUEUE_LIMIT', 2000, 0),
   queueTimeoutMs: whole('GATEWAY_QUEUE_TIMEOUT_MS', 15_000, 1),
-  httpProxy: optionalUrl('HTTP_PROXY', /^https?:/, 'http://proxy.example.com:3128'),
-  httpsProxy: optionalUrl('HTTPS_PROXY', /^https?:/, 'http://proxy.example.com:3128'),
+  httpProxy: proxy('HTTP_PROXY'),
+  httpsProxy: proxy('HTTPS_PROXY'),
   noProxy: setting('NO_PROXY', 'be a list of host names', z.string().optional()),
 });
 
@@ -78,6 +120,8 @@ export const directorySettings = clientSettings.extend({
   firstCustomer: whole('GATEWAY_FIRST_CUSTOMER', 1, 1),
   discoveryGap: whole('GATEWAY_DISCOVERY_GAP', 1000, 1),
   directoryTtlMs: whole('GATEWAY_DIRECTORY_TTL_MS', 300_000, 0),
+  refreshPerSecond: whole('GATEWAY_REFRESH_PER_SECOND', 25, 1),
+  mirrorMegabytes: whole('GATEWAY_MIRROR_MB', 256, 1),
 });
 
 export const schemaSettings = z.object({

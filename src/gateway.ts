@@ -1,4 +1,3 @@
-import { createHmac } from 'node:crypto';
 import type { Logger } from 'pino';
 import { createAdmin } from './admin/admin.js';
 import type { GatewaySettings } from './config.js';
@@ -39,14 +38,7 @@ export function assembleGateway(
   const store = redisUrl
     ? createRedisStore(redisUrl, connection.endpoint, logger)
     : createMemoryStore();
-  const admin = createAdmin({
-    yalst,
-    store,
-    logger,
-    cache: { ttlMs: settings.cacheTtlMs, enabled: !redisUrl },
-    directory: settings,
-    fingerprintKey: createHmac('sha256', settings.apiKey).update('idempotency').digest(),
-  });
+  const admin = createAdmin({ yalst, store, logger, settings });
   const readiness = createReadiness(yalst, store);
   const yoga = createServer({ settings, logger, admin, metrics, readiness, isDemo });
 
@@ -54,7 +46,7 @@ export function assembleGateway(
     yoga,
     finishWrites: () => admin.writer.close(),
     async close() {
-      await admin.writer.close();
+      await admin.close();
       await Promise.all([yoga.dispose(), connection.close(), store.close()]);
     },
   };

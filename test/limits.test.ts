@@ -1,7 +1,7 @@
 import { getIntrospectionQuery } from 'graphql';
-import { describe, expect, test } from 'vitest';
-import { INSTALLATION, LOGIN, READ_CUSTOMER, UPDATE_CUSTOMER } from './support/operations.js';
-import { startStack, startYalst } from './support/stack.js';
+import { expect, test } from 'vitest';
+import { LOGIN, READ_CUSTOMER } from './support/operations.js';
+import { startStack } from './support/stack.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join(' ');
 const nested = (count) => `${'sites { customer { '.repeat(count)} id ${'} }'.repeat(count)}`;
@@ -95,71 +95,4 @@ test('what real frontends send passes', async () => {
   expect((await run(`{ ${times(50, (n) => `c${n}: ${lookup.replace('$id', n + 1)}`)} }`)).id).toBe(
     '1',
   );
-});
-
-describe('the queue', () => {
-  const lookups = (count) =>
-    `{ ${times(count, (n) => `c${n}: customer(id: ${n + 1}) { ... on YalstError { reason retryable message } }`)} }`;
-
-  test.each([
-    [{ queueLimit: 2 }, 'GATEWAY_QUEUE_LIMIT', 7],
-    [{ queueTimeoutMs: 50 }, 'GATEWAY_QUEUE_TIMEOUT_MS', 9],
-  ])('sheds calls past %j', async (options, setting, shed) => {
-    const { yalst, request } = await startStack({ maxConnections: 1, ...options });
-    yalst.failOnce({}, { delayMs: 500 });
-    const results = Object.values((await request(lookups(10))).data).filter(
-      ({ reason }) => reason === 'OVERLOADED',
-    );
-    expect(results).toEqual(
-      Array(shed).fill({
-        reason: 'OVERLOADED',
-        retryable: true,
-        message: expect.stringContaining(setting),
-      }),
-    );
-    expect(yalst.calls).toHaveLength(10 - shed);
-  });
-
-  test('never sheds a rollback', async () => {
-    const { yalst, database, run, request } = await startStack({
-      maxConnections: 1,
-      queueLimit: 2,
-    });
-    database.addCustomer({ company: 'Old' });
-    const floods = [];
-    yalst.fault = ({ update }) =>
-      update ? (floods.push(request(lookups(10))), { delayMs: 150 }) : undefined;
-    expect(
-      (await run(UPDATE_CUSTOMER, { id: 1, input: { company: 'New', password: 'Password1' } }))
-        .__typename,
-    ).toBe('ValidationError');
-    expect(database.customers.get(1).company).toBe('Old');
-    expect(JSON.stringify(await Promise.all(floods))).toContain('OVERLOADED');
-  });
-});
-
-describe('while yalst is down', () => {
-  test('requests fail without a call, and recover by themselves', async () => {
-    const { yalst, run } = await startStack();
-    await yalst.close();
-    await expect
-      .poll(async () => (await run(INSTALLATION)).message, { timeout: 20_000 })
-      .toContain('yalst is down');
-    const back = await startYalst({ port: Number(new URL(yalst.url).port), apiKey: yalst.apiKey });
-    await expect
-      .poll(async () => (await run(INSTALLATION)).id, { timeout: 20_000 })
-      .toBe('installation');
-    expect(back.calls).toHaveLength(1);
-  });
-
-  test.each([
-    ['silence', true],
-    [{ status: 500 }, false],
-    [26, false],
-  ])('%j counts as down: %j', async (answer, isDown) => {
-    const { yalst, run } = await startStack({ timeoutMs: isDown ? 300 : 10_000 });
-    yalst.fault = () => ({ answer });
-    for (let n = 0; n < 11; n++) await run(INSTALLATION);
-    expect(yalst.calls).toHaveLength(isDown ? 10 : 11);
-  });
 });

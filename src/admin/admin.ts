@@ -1,8 +1,8 @@
+import { createHmac } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Store } from '../store/store.js';
 import type { Commands } from '../yalst/commands.js';
 import { Directory, type DirectoryOptions } from './directory/directory.js';
-import type { CacheOptions } from './read-cache.js';
 import { Reads } from './reads.js';
 import { Writer } from './writes/writer.js';
 
@@ -11,26 +11,21 @@ export interface Admin {
   reads: Reads;
   directory: Directory;
   writer: Writer;
+  /** Waits for the writes under way, and stops the work in the background. */
+  close: () => Promise<void>;
 }
 
 interface AdminParts {
   yalst: Commands;
   store: Store;
   logger: Logger;
-  cache: CacheOptions;
-  directory: DirectoryOptions;
-  fingerprintKey: Buffer;
+  settings: DirectoryOptions & { apiKey: string; cacheTtlMs: number; redisUrl?: string };
 }
 
-export function createAdmin({ yalst, store, logger, ...options }: AdminParts): Admin {
-  const reads = new Reads(yalst, options.cache);
-  const directory = new Directory(yalst, options.directory, logger);
-  const writer = new Writer({
-    yalst,
-    store,
-    reads,
-    directory,
-    fingerprintKey: options.fingerprintKey,
-  });
-  return { reads, directory, writer };
+export function createAdmin({ yalst, store, logger, settings }: AdminParts): Admin {
+  const reads = new Reads(yalst, { ttlMs: settings.cacheTtlMs, enabled: !settings.redisUrl });
+  const directory = new Directory(yalst, settings, logger);
+  const fingerprintKey = createHmac('sha256', settings.apiKey).update('idempotency').digest();
+  const writer = new Writer({ yalst, store, reads, directory, fingerprintKey });
+  return { reads, directory, writer, close: () => writer.close() };
 }

@@ -1,5 +1,6 @@
 import type { Commands } from '../yalst/commands.js';
 import type { Customer, Installation, Operator, Site } from '../yalst/records.js';
+import { type Dated, dated } from './dated.js';
 import { type CacheOptions, ReadCache } from './read-cache.js';
 
 export interface DatedInstallation extends Installation {
@@ -11,8 +12,8 @@ export const INSTALLATION_ID = 'installation';
 /** The reads that requests share. Writes and scans read from yalst itself. */
 export class Reads {
   readonly installation: ReadCache<DatedInstallation>;
-  readonly customers: ReadCache<Customer>;
-  readonly sites: ReadCache<Site>;
+  readonly customers: ReadCache<Dated<Customer>>;
+  readonly sites: ReadCache<Dated<Site>>;
   readonly operators: ReadCache<{ first: Operator | null }>;
 
   constructor(yalst: Commands, options: CacheOptions) {
@@ -20,8 +21,8 @@ export class Reads {
       const readAt = Date.now();
       return { ...(await yalst.hello()), readAt };
     });
-    this.customers = new ReadCache(options, (id) => yalst.readCustomer(id));
-    this.sites = new ReadCache(options, (id) => yalst.readSite(id));
+    this.customers = new ReadCache(options, (id) => dated(() => yalst.readCustomer(id)));
+    this.sites = new ReadCache(options, (id) => dated(() => yalst.readSite(id)));
     this.operators = new ReadCache(options, async (siteId) => ({
       first: await yalst.readFirstOperator(siteId),
     }));

@@ -1,3 +1,4 @@
+import type { Dated } from '../admin/dated.js';
 import {
   DEFAULT_PAGE_SIZE,
   type Edge,
@@ -18,7 +19,7 @@ export const AFTER = {
   description: 'Start after this cursor, usually the `endCursor` of the page before.',
 };
 
-type Item = Customer | Site;
+type Item = Dated<Customer> | Dated<Site>;
 
 const PageInfoType = builder.objectRef<PageInfo>('PageInfo').implement({
   shareable: true,
@@ -42,7 +43,9 @@ const PageInfoType = builder.objectRef<PageInfo>('PageInfo').implement({
 });
 
 /** A Relay connection over one type of record. */
-export function connectionOf(type: ObjectRef<Customer> | ObjectRef<Site>): ObjectRef<Page<Item>> {
+export function connectionOf(
+  type: ObjectRef<Dated<Customer>> | ObjectRef<Dated<Site>>,
+): ObjectRef<Page<Item>> {
   const nodeOf = ({ node }: Edge<Item>): Promise<Item> =>
     node instanceof YalstError ? Promise.reject(fieldError(node)) : Promise.resolve(node);
 

@@ -1,13 +1,12 @@
-import { listCustomers } from '../admin/directory/lists.js';
+import type { Dated } from '../admin/dated.js';
 import { createCustomer } from '../admin/writes/creates.js';
 import { updateCustomer } from '../admin/writes/updates.js';
 import { CUSTOMER } from '../yalst/fields.js';
 import { CUSTOMER_ID } from '../yalst/ids.js';
 import type { Customer } from '../yalst/records.js';
 import { builder, BY_ID } from './builder.js';
-import { AFTER, connectionOf, FIRST } from './connections.js';
 import { describe, IDEMPOTENCY_KEY, mutate, PARTIAL_INPUT } from './mutations.js';
-import { asFieldError, entity, lookUp, resultUnion } from './results.js';
+import { entity, lookUp, resultUnion } from './results.js';
 
 const ABOUT = {
   id: 'The customer number, such as "7".',
@@ -21,7 +20,7 @@ const ABOUT = {
   notes: 'Free text about the customer.',
 };
 
-export const CustomerType = builder.objectRef<Customer>('Customer').implement({
+export const CustomerType = builder.objectRef<Dated<Customer>>('Customer').implement({
   description: 'An account in yalst, usually a company, that owns sites. Empty text is null.',
   fields: (t) => ({
     id: t.exposeID('id', { description: ABOUT.id }),
@@ -36,6 +35,11 @@ export const CustomerType = builder.objectRef<Customer>('Customer').implement({
     phone: t.exposeString('phone', { nullable: true, description: ABOUT.phone }),
     email: t.exposeString('email', { nullable: true, description: ABOUT.email }),
     notes: t.exposeString('notes', { nullable: true, description: ABOUT.notes }),
+    asOf: t.field({
+      type: 'DateTime',
+      description: 'When this record was read from yalst.',
+      resolve: ({ readAt }) => new Date(readAt),
+    }),
   }),
 });
 
@@ -75,7 +79,6 @@ export const CustomerInput = builder.inputType('CustomerInput', {
   }),
 });
 
-const CustomerConnection = connectionOf(CustomerType);
 const CustomerResult = resultUnion(
   'CustomerResult',
   'The customer, or why it cannot be read.',
@@ -89,22 +92,6 @@ builder.queryFields((t) => ({
     description: 'One customer, by its number.',
     args: { id: t.arg.id({ required: true, description: ABOUT.id }) },
     resolve: (_, { id }, { load }) => lookUp(CUSTOMER_ID, id, (id) => load.customer(id)),
-  }),
-  customers: t.field({
-    type: CustomerConnection,
-    nullable: true,
-    description:
-      'Customers in the order of their numbers. The first list waits up to 10 s for discovery.',
-    args: {
-      first: t.arg.int(FIRST),
-      after: t.arg.string(AFTER),
-      search: t.arg.string({
-        description:
-          'Text to find in the company, contact person, e-mail or city, whatever its case and accents; or a whole id.',
-      }),
-    },
-    resolve: (_, args, { admin, load }) =>
-      listCustomers(admin.directory, load, args).catch(asFieldError),
   }),
 }));
 

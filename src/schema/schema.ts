@@ -7,7 +7,9 @@ import { prefixSchema, prefixText } from './prefix.js';
 import './scalars.js';
 import './installation.js';
 import './customer.js';
+import './customer-list.js';
 import './site.js';
+import './site-list.js';
 import './operator.js';
 import './provisioning.js';
 

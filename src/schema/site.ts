@@ -1,14 +1,13 @@
-import { listSites, sitesOf } from '../admin/directory/lists.js';
+import type { Dated } from '../admin/dated.js';
 import { createSite } from '../admin/writes/creates.js';
 import { updateSite } from '../admin/writes/updates.js';
 import { SITE } from '../yalst/fields.js';
 import { customerIdOf, SITE_ID } from '../yalst/ids.js';
 import type { Site } from '../yalst/records.js';
 import { builder, BY_ID } from './builder.js';
-import { AFTER, connectionOf, FIRST } from './connections.js';
 import { CustomerType } from './customer.js';
 import { EditionType } from './installation.js';
-import { LicenseKindType, SiteLicenseInput, SiteLicenseType } from './license.js';
+import { SiteLicenseInput, SiteLicenseType } from './license.js';
 import { describe, IDEMPOTENCY_KEY, mutate, PARTIAL_INPUT } from './mutations.js';
 import { asFieldError, entity, known, lookUp, resultUnion } from './results.js';
 
@@ -27,7 +26,7 @@ const ABOUT = {
 };
 const IF_UNKNOWN = 'Null, with an error, for a value that this schema cannot express.';
 
-export const SiteType = builder.objectRef<Site>('Site').implement({
+export const SiteType = builder.objectRef<Dated<Site>>('Site').implement({
   description:
     'The live chat of one website, which uses one license. yalst also calls it a product, package or instance. Empty text is null.',
   fields: (t) => ({
@@ -62,6 +61,11 @@ export const SiteType = builder.objectRef<Site>('Site').implement({
       nullable: true,
       description: ABOUT.offlineButtonUrl,
     }),
+    asOf: t.field({
+      type: 'DateTime',
+      description: 'When this record was read from yalst.',
+      resolve: ({ readAt }) => new Date(readAt),
+    }),
   }),
 });
 
@@ -69,16 +73,6 @@ builder.asEntity(SiteType, {
   key: BY_ID,
   resolveReference: ({ id }, { load }) => entity(SITE_ID.parse(id), (id) => load.site(id)),
 });
-
-builder.objectField(CustomerType, 'sites', (t) =>
-  t.field({
-    type: [SiteType],
-    nullable: { list: true, items: false },
-    description:
-      "The customer's sites in the order of their numbers. Null, with an error, if any fails to load.",
-    resolve: ({ id }, _, { admin, load }) => sitesOf(admin.directory, load, id).catch(asFieldError),
-  }),
-);
 
 const { fields } = SITE;
 
@@ -99,30 +93,6 @@ export const SiteInput = builder.inputType('SiteInput', {
   }),
 });
 
-const SiteFilter = builder.inputType('SiteFilter', {
-  description: 'Conditions that a site must all meet.',
-  fields: (t) => ({
-    search: t.string({
-      description:
-        'Text to find in the domain or e-mail, whatever its case and accents; or a whole id.',
-    }),
-    edition: t.field({ type: EditionType, description: 'Only sites of this edition.' }),
-    licenseKind: t.field({
-      type: LicenseKindType,
-      description: 'Only full licenses, or only trials.',
-    }),
-    expiresOnOrAfter: t.field({
-      type: 'Date',
-      description: 'Only trials whose last day is this or later.',
-    }),
-    expiresBefore: t.field({
-      type: 'Date',
-      description: 'Only trials whose last day is earlier than this.',
-    }),
-  }),
-});
-
-const SiteConnection = connectionOf(SiteType);
 const SiteResult = resultUnion('SiteResult', 'The site, or why it cannot be read.', SiteType, [
   'NotFoundError',
   'ValidationError',
@@ -134,19 +104,6 @@ builder.queryFields((t) => ({
     description: 'One site, by its name.',
     args: { id: t.arg.id({ required: true, description: ABOUT.id }) },
     resolve: (_, { id }, { load }) => lookUp(SITE_ID, id, (id) => load.site(id)),
-  }),
-  sites: t.field({
-    type: SiteConnection,
-    nullable: true,
-    description:
-      'Sites in the order of their numbers: "2-1" before "10-1". The first list waits up to 10 s for discovery.',
-    args: {
-      first: t.arg.int(FIRST),
-      after: t.arg.string(AFTER),
-      filter: t.arg({ type: SiteFilter, description: 'Narrows the list.' }),
-    },
-    resolve: (_, args, { admin, load }) =>
-      listSites(admin.directory, load, args).catch(asFieldError),
   }),
 }));
 

@@ -63,7 +63,7 @@ export function createRun({ schema, admin, logger, readOnly }: OperationParts): 
     requireFewRecords({ document, operation, variables });
 
     const fresh = /no-cache/i.test(request.headers.get('cache-control') ?? '');
-    const load = new RequestLoaders(admin.reads, fresh);
+    const load = new RequestLoaders(admin, { freshness: { noCache: fresh } });
     const context: Context = { admin, load, caller: caller.name, audit };
     return traceOperation(request, operation, () =>
       execute({ document, operation, variables }, context),

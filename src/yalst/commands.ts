@@ -20,7 +20,7 @@ import {
   type Table,
 } from './fields.js';
 import { CUSTOMER_ID, SITE_ID } from './ids.js';
-import type { Lane } from './queue.js';
+import type { Lane, Requesters } from './queue.js';
 import type { Customer, Installation, Operator, Site } from './records.js';
 
 /** yalst's nine commands, one call each, and the questions that its refusals can answer. */
@@ -28,11 +28,17 @@ export class Commands {
   constructor(
     private readonly connection: Connection,
     private readonly lane: Lane = 'ordinary',
+    private readonly requesters?: Requesters,
   ) {}
 
   /** The same commands, with another place in the queue. */
   in(lane: Lane): Commands {
     return new Commands(this.connection, lane);
+  }
+
+  /** The same commands, with reads that wait for the turns of these requests. */
+  for(requesters: Requesters): Commands {
+    return new Commands(this.connection, this.lane, requesters);
   }
 
   hello(): Promise<Installation> {
@@ -46,7 +52,7 @@ export class Commands {
   readCustomer(id: string | number): Promise<Customer> {
     const cno = CUSTOMER_ID.parse(id);
     if (cno === undefined) return Promise.reject(CUSTOMER_ID.refusal(id));
-    return this.read('customer.read', `cno=${cno}`, (json) => decodeCustomer(cno, json));
+    return this.read('customer.read', `cno=${cno}`, (json) => decodeCustomer(cno, json), cno);
   }
 
   updateCustomer<Name extends keyof CustomerValues>(
@@ -64,7 +70,7 @@ export class Commands {
   readSite(id: string): Promise<Site> {
     const site = SITE_ID.parse(id);
     if (site === undefined) return Promise.reject(SITE_ID.refusal(id));
-    return this.read('product.read', `site=${site}`, (json) => decodeSite(site, json));
+    return this.read('product.read', `site=${site}`, (json) => decodeSite(site, json), site);
   }
 
   updateSite<Name extends keyof SiteValues>(
@@ -147,8 +153,17 @@ export class Commands {
     });
   }
 
-  private read<Result>(command: string, query: string, decode: Decoder<Result>): Promise<Result> {
-    return this.connection.call({ command, query, decode, isWrite: false }, this.lane);
+  private read<Result>(
+    command: string,
+    query: string,
+    decode: Decoder<Result>,
+    recordId?: string,
+  ): Promise<Result> {
+    return this.connection.call(
+      { command, query, decode, recordId, isWrite: false },
+      this.lane,
+      this.requesters,
+    );
   }
 
   private write<Result>(command: string, query: string, decode: Decoder<Result>): Promise<Result> {

@@ -3,8 +3,8 @@ import { readAnswer } from './answer.js';
 import { Breaker } from './breaker.js';
 import type { Decoder } from './decode.js';
 import { type Endpoint, parseEndpoint } from './endpoint.js';
-import { expected, YalstError } from './error.js';
-import { CallQueue, type Lane, type QueueOptions } from './queue.js';
+import { expected, UnreadableRecord, YalstError } from './error.js';
+import { CallQueue, type Lane, type QueueOptions, type Requesters } from './queue.js';
 import { Transport, type TransportOptions } from './transport.js';
 
 const RETRY_AFTER_MS = [50, 200];
@@ -14,6 +14,8 @@ export interface Call<Result> {
   /** The command's own parameters, encoded. */
   query: string;
   isWrite: boolean;
+  /** The record that the call reads, if it reads one. */
+  recordId?: string;
   decode: Decoder<Result>;
 }
 
@@ -50,10 +52,10 @@ export class Connection {
     this.commonQuery = `apikey=${encodeURIComponent(options.apiKey)}&clientcap=1.0`;
   }
 
-  async call<Result>(call: Call<Result>, lane: Lane): Promise<Result> {
+  async call<Result>(call: Call<Result>, lane: Lane, requesters?: Requesters): Promise<Result> {
     for (let retries = 0; ; retries++) {
       if (lane !== 'essential') this.breaker.check();
-      const turn = this.queue.enter(lane);
+      const turn = this.queue.enter(lane, requesters);
       if (turn) await turn;
       try {
         if (this.closed) throw new YalstError('INTERRUPTED');
@@ -82,6 +84,8 @@ export class Connection {
     return this.transport.get(this.pathOf(call), call.isWrite).then(
       (answer) => {
         this.breaker.answered();
+        const isEmpty = answer.status === 200 && answer.body.length === 0;
+        if (isEmpty && call.recordId) throw new UnreadableRecord(call.recordId);
         return readAnswer(answer, call.decode);
       },
       (error: unknown) => {

@@ -28,6 +28,15 @@ export class YalstError extends Error {
   }
 }
 
+/** A record that exists, but that PHP answers with an empty body because it cannot encode it. */
+export class UnreadableRecord extends YalstError {
+  constructor(readonly id: string) {
+    super('MALFORMED_RESPONSE', {
+      message: `For ${id.includes('-') ? 'site' : 'customer'} ${id}, yalst answered with an empty body. PHP does that when a record holds a byte that is not UTF-8. Convert yalst's database to UTF-8, or retype the record's special characters in yalst's own pages.`,
+    });
+  }
+}
+
 // These follow the write to the product table, so they can leave a half-made site.
 const HALF_MADE_SITE = [41, 42];
 

@@ -73,6 +73,7 @@ export const REASONS = {
   DATABASE_FAILURE: unavailable("yalst's database failed."),
   UNREACHABLE: unavailable('yalst cannot be reached.'),
   TIMEOUT: unavailable('yalst did not answer in time.'),
+  RATE_LIMITED: unavailable("yalst's web server is limiting the rate of the gateway's calls."),
   OVERLOADED: unavailable('The gateway has more work waiting than it may queue.'),
   STORE_UNAVAILABLE: unavailable('The store of locks and idempotency keys is away or full.'),
   INTERRUPTED: unavailable('The gateway is stopping, or was stopped during the write.'),

@@ -98,6 +98,8 @@ export type ErrorReason =
   | 'PASSWORD_NEEDS_UPPER_CASE'
   /** yalst finds the password too easy to guess. */
   | 'PASSWORD_TOO_EASY'
+  /** yalst's web server is limiting the rate of the gateway's calls. */
+  | 'RATE_LIMITED'
   /** yalst did not understand what the gateway sent. */
   | 'REQUEST_NOT_UNDERSTOOD'
   /** The site has several operators. Use yalst's own admin pages. */

@@ -85,9 +85,4 @@ export class Catalog<Item extends { id: string }, Summary> {
   }
 }
 
-/** Milliseconds since 1970, fine enough to tell which of two reads began first. */
-export function now(): number {
-  lastTime = Math.max(Date.now(), lastTime + 0.001);
-  return lastTime;
-}
-let lastTime = 0;
+export { now } from '../dated.js';

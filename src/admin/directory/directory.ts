@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Commands } from '../../yalst/commands.js';
 import { expected, type YalstError } from '../../yalst/error.js';
+import { dated } from '../dated.js';
 import { Catalog, now } from './catalog.js';
 import { type Catalogs, type Counts, Discovery, type DiscoveryOptions } from './discovery.js';
 import { Prober } from './prober.js';
@@ -41,10 +42,10 @@ export class Directory implements Catalogs {
     this.yalst = yalst.in('background');
     this.customers = new Catalog(
       'customer',
-      (id) => this.yalst.readCustomer(id),
+      (id) => dated(() => this.yalst.readCustomer(id)),
       summariseCustomer,
     );
-    this.sites = new Catalog('site', (id) => this.yalst.readSite(id), summariseSite);
+    this.sites = new Catalog('site', (id) => dated(() => this.yalst.readSite(id)), summariseSite);
   }
 
   /** Whether a catalog holds all that can be found, going by yalst's count. */
@@ -62,12 +63,6 @@ export class Directory implements Catalogs {
     this.refreshing ??= this.runRefresh()
       .catch((error: unknown) => this.logger.error({ err: error }, 'Directory refresh failed'))
       .finally(() => (this.refreshing = undefined));
-  }
-
-  written<Item extends { id: string }, Summary>(catalog: Catalog<Item, Summary>, item: Item): void {
-    // Until the first list nothing refreshes an entry, so only its id is worth keeping.
-    if (this.hasStarted) catalog.observe(item.id, item, now());
-    else this.doubt(item.id);
   }
 
   doubt(id: string): void {

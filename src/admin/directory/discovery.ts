@@ -1,4 +1,5 @@
 import type { Customer, Installation, Site } from '../../yalst/records.js';
+import type { Dated } from '../dated.js';
 import type { Catalog } from './catalog.js';
 import type { Prober } from './prober.js';
 import type { CustomerSummary, SiteSummary } from './search.js';
@@ -9,8 +10,8 @@ export const SITE_GAP = 10;
 export type Counts = Pick<Installation, 'customerCount' | 'siteCount'>;
 
 export interface Catalogs {
-  customers: Catalog<Customer, CustomerSummary>;
-  sites: Catalog<Site, SiteSummary>;
+  customers: Catalog<Dated<Customer>, CustomerSummary>;
+  sites: Catalog<Dated<Site>, SiteSummary>;
 }
 
 export interface DiscoveryOptions {

@@ -1,3 +1,4 @@
+import type { Dated } from '../dated.js';
 import { expected } from '../../yalst/error.js';
 import type { Customer, Site } from '../../yalst/records.js';
 import { isMissing } from '../errors.js';
@@ -16,15 +17,15 @@ const SITE_PROBES_AT_ONCE = 3;
 /** One request's reads, each made once. */
 export interface Loaders {
   installation(): Promise<DatedInstallation>;
-  customer(id: string): Promise<Customer>;
-  site(id: string): Promise<Site>;
+  customer(id: string): Promise<Dated<Customer>>;
+  site(id: string): Promise<Dated<Site>>;
 }
 
 export async function listCustomers(
   directory: Directory,
   load: Loaders,
   request: PageRequest & { search?: string | null },
-): Promise<Page<Customer>> {
+): Promise<Page<Dated<Customer>>> {
   const slice = parseSlice('customer', request);
   const catalog = directory.customers;
   return createPage(slice, {
@@ -39,7 +40,7 @@ export async function listSites(
   directory: Directory,
   load: Loaders,
   request: PageRequest & { filter?: SiteFilter | null },
-): Promise<Page<Site>> {
+): Promise<Page<Dated<Site>>> {
   const slice = parseSlice('site', request);
   const catalog = directory.sites;
   return createPage(slice, {
@@ -74,12 +75,12 @@ export async function sitesOf(
   directory: Directory,
   load: Loaders,
   customerId: string,
-): Promise<Site[]> {
+): Promise<Dated<Site>[]> {
   const number = Number(customerId);
   const counts = directory.isKnown ? await load.installation() : undefined;
   const known = directory.sites.between([number, 0], [number, Infinity]);
 
-  async function find(id: string): Promise<Site[]> {
+  async function find(id: string): Promise<Dated<Site>[]> {
     const readAt = now();
     try {
       return [await load.site(id)];
@@ -95,7 +96,7 @@ export async function sitesOf(
     return (await Promise.all(known.map(({ id }) => find(id)))).flat();
   }
 
-  const sites: Site[] = [];
+  const sites: Dated<Site>[] = [];
   let highest = known.at(-1)?.position[1] ?? 0;
   for (let next = 1; next <= highest + SITE_GAP;) {
     const length = Math.min(SITE_PROBES_AT_ONCE, highest + SITE_GAP - next + 1);

@@ -9,6 +9,7 @@ import {
 } from '../../yalst/fields.js';
 import { CUSTOMER_ID, SITE_ID } from '../../yalst/ids.js';
 import type { Customer, Operator, Site } from '../../yalst/records.js';
+import type { Dated } from '../dated.js';
 import { idsOf } from '../errors.js';
 import { type Creation, runCreation } from './creation.js';
 import { CUSTOMERS, type Input, SITES } from './kinds.js';
@@ -27,8 +28,8 @@ export interface ProvisionInput {
 }
 
 export interface Provisioned {
-  customer: Customer;
-  site: Site;
+  customer: Dated<Customer>;
+  site: Dated<Site>;
   operator: Operator | null;
 }
 
@@ -36,7 +37,7 @@ export function createCustomer(
   writer: Writer,
   { input, idempotencyKey }: Keyed & { input?: Input<CustomerValues> | null },
   caller: string,
-): Promise<Customer> {
+): Promise<Dated<Customer>> {
   const changes = changesOf(CUSTOMER.fields, input, ['input']);
   const issues = updateIssues(writer.yalst, CUSTOMER, undefined, changes);
   const request = {
@@ -61,7 +62,7 @@ export function createSite(
     idempotencyKey,
   }: Keyed & { customerId: string; input?: Input<SiteValues> | null },
   caller: string,
-): Promise<Site> {
+): Promise<Dated<Site>> {
   const customerId = CUSTOMER_ID.parse(id) ?? id;
   const changes = changesOf(SITE.fields, input, ['input']);
   const issues = [
@@ -161,7 +162,7 @@ async function requireLicenseFor(yalst: Commands, changes: Change<SiteValues>[])
 async function makeCustomer(
   creation: Creation,
   changes: Change<CustomerValues>[],
-): Promise<Customer> {
+): Promise<Dated<Customer>> {
   const id = await creation.create('customer', () => creation.yalst.createCustomer());
   return creation.fill('customer', CUSTOMERS, id, changes);
 }
@@ -170,7 +171,7 @@ async function makeSite(
   creation: Creation,
   customerId: string,
   changes: Change<SiteValues>[],
-): Promise<Site> {
+): Promise<Dated<Site>> {
   const id = await creation.create('site', () => creation.yalst.createSite(customerId));
   return creation.fill('site', SITES, id, changes);
 }

@@ -106,13 +106,11 @@ export class Creation {
       unsettled: { noun, reason: 'INTERRUPTED', code: null },
     });
     try {
-      progress.created[noun] = await send();
+      progress.created[noun] = await (noun === 'operator' ? send() : this.writer.create(send));
     } catch (error) {
       const { effect, reason, code } = expected(error);
       if (effect !== 'none') progress.unsettled = { noun, reason, code };
       throw error;
-    } finally {
-      if (noun !== 'operator') this.writer.afterCreate(progress.created[noun]);
     }
     progress.applied.push(...applies);
     await this.tryToSave();

@@ -9,7 +9,7 @@ import {
   type Table,
 } from '../../yalst/fields.js';
 import type { Customer, Site, UnknownValue } from '../../yalst/records.js';
-import type { Directory } from '../directory/directory.js';
+import { type Dated, dated } from '../dated.js';
 
 /** A field left out stays as it is, and null empties it. */
 export type Input<Values> = { [Name in keyof Values]?: Values[Name] | null };
@@ -19,25 +19,25 @@ export type Readable<Values> = { [Name in keyof Values]?: Values[Name] | Unknown
 
 /** What the one write routine needs to know about customers, sites or operators. */
 export interface Kind<Values, Held extends Readable<Values>> {
+  noun: 'customer' | 'site' | 'operator';
   table: Table<Values>;
   read: (yalst: Commands, id: string) => Promise<Held>;
-  /** Shows a written record in lists and searches. */
-  list?: (directory: Directory, record: Held) => void;
 }
 
-export const CUSTOMERS: Kind<CustomerValues, Customer> = {
+export const CUSTOMERS: Kind<CustomerValues, Dated<Customer>> = {
+  noun: 'customer',
   table: CUSTOMER,
-  read: (yalst, id) => yalst.readCustomer(id),
-  list: (directory, customer) => directory.written(directory.customers, customer),
+  read: (yalst, id) => dated(() => yalst.readCustomer(id)),
 };
 
-export const SITES: Kind<SiteValues, Site> = {
+export const SITES: Kind<SiteValues, Dated<Site>> = {
+  noun: 'site',
   table: SITE,
-  read: (yalst, id) => yalst.readSite(id),
-  list: (directory, site) => directory.written(directory.sites, site),
+  read: (yalst, id) => dated(() => yalst.readSite(id)),
 };
 
 export const OPERATORS: Kind<OperatorValues, Readable<OperatorValues>> = {
+  noun: 'operator',
   table: OPERATOR,
   // yalst reads none of an operator's fields.
   read: () => Promise.resolve({}),

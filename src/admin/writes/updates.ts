@@ -1,6 +1,7 @@
 import { errorForCode, expected } from '../../yalst/error.js';
 import type { CustomerValues, OperatorValues, SiteValues } from '../../yalst/fields.js';
 import type { Customer, Operator, Site } from '../../yalst/records.js';
+import type { Dated } from '../dated.js';
 import { idsOf, refuseIfAny, UnfinishedWrite } from '../errors.js';
 import { FieldWrite } from './field-write.js';
 import { CUSTOMERS, type Input, type Kind, OPERATORS, type Readable, SITES } from './kinds.js';
@@ -12,14 +13,14 @@ import type { Writer } from './writer.js';
 export function updateCustomer(
   writer: Writer,
   { id, input }: { id: string; input: Input<CustomerValues> },
-): Promise<Customer> {
+): Promise<Dated<Customer>> {
   return update(writer, CUSTOMERS, { argument: 'id', id, input });
 }
 
 export function updateSite(
   writer: Writer,
   { id, input }: { id: string; input: Input<SiteValues> },
-): Promise<Site> {
+): Promise<Dated<Site>> {
   return update(writer, SITES, { argument: 'id', id, input });
 }
 

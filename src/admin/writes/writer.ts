@@ -51,21 +51,32 @@ export class Writer {
     const { store, reads, directory } = this.parts;
     return store.withLock(id, async () => {
       try {
-        const record = await work();
-        kind.list?.(directory, record);
-        return record;
-      } catch (error) {
-        // Even after a clean rollback, a scan may have seen the values in between.
-        if (kind.list) directory.doubtIfKnown(id);
-        throw error;
+        return await work();
       } finally {
+        if (kind.noun !== 'operator') directory.doubtIfKnown(id);
         reads.forget(id);
       }
     });
   }
 
-  /** Follows the create of a customer or a site, with the new id if that is known. */
-  afterCreate(id: string | undefined): void {
+  /** The sites of a customer that the gateway has seen, without a call. Some may be gone by now. */
+  knownSiteIds(customerId: string): Promise<string[]> {
+    const number = Number(customerId);
+    const entries = this.parts.directory.sites.between([number, 0], [number, Infinity]);
+    return Promise.resolve(entries.map(({ id }) => id));
+  }
+
+  /** Sends the create of a customer or a site. Readers then see it, whatever came of it. */
+  async create(send: () => Promise<string>): Promise<string> {
+    let id: string | undefined;
+    try {
+      return (id = await send());
+    } finally {
+      this.afterCreate(id);
+    }
+  }
+
+  private afterCreate(id: string | undefined): void {
     const { reads, directory } = this.parts;
     reads.forgetCountsAndAbsences();
     if (id === undefined) return;
