@@ -58,14 +58,14 @@ test.each([
     'customer.update',
     operations.UPDATE_CUSTOMER,
     { id: '1', input: { city: 'Ulm' } },
-    [missing, invalid],
+    [missing, invalid, conflict],
   ],
   ['product.create', operations.CREATE_SITE, { id: '1' }, [missing, invalid, license, conflict]],
   [
     'product.update',
     operations.UPDATE_SITE,
     { id: '1-1', input: { maxOperators: 2 } },
-    [missing, invalid, license],
+    [missing, invalid, license, conflict],
   ],
   [
     'firstop.create',

@@ -28,6 +28,7 @@ const passwords = (long, short, space, digit, upper, lower) => [
 const TARGETS = {
   customer: {
     operation: UPDATE_CUSTOMER,
+    read: 'customer.read',
     id: '1',
     send: (client, name, value) => client.updateCustomer('1', name, value),
     cases: [
@@ -45,6 +46,7 @@ const TARGETS = {
   },
   site: {
     operation: UPDATE_SITE,
+    read: 'product.read',
     id: '1-1',
     send: (client, name, value) => client.updateSite('1-1', name, value),
     cases: [
@@ -90,12 +92,15 @@ const TARGETS = {
 };
 
 test.each(Object.keys(TARGETS))(
-  "each rule of a %s is refused before any call, with yalst's own code",
+  "each rule of a %s is refused before any write, with yalst's own code",
   async (target) => {
-    const { operation, id, base, send, cases } = TARGETS[target];
+    const { operation, id, read, base, send, cases } = TARGETS[target];
     const { yalst, database, run } = await startStack();
     const client = clientFor(yalst);
-    database.addSite(database.addCustomer());
+    database.addSite(database.addCustomer({ country: 'DE' }), {
+      domain: 'a.example',
+      button_online: 'https://a.example/on.png',
+    });
     database.addSite(1, { logins: [{}] });
 
     for (const [name, value, code] of cases) {
@@ -107,7 +112,9 @@ test.each(Object.keys(TARGETS))(
         retryable: false,
       });
       expect(result.issues.map(({ path }) => path.slice(0, 2))).toEqual([['input', name]]);
-      expect(yalst.calls).toEqual([]);
+      // Only a field that can be read may turn out to hold the value already.
+      const reads = read && name !== 'password' ? [read] : [];
+      expect(yalst.calls.map(({ cmd }) => cmd)).toEqual(reads);
       await expect(send(client, name, value)).rejects.toMatchObject({ code });
     }
   },

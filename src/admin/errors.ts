@@ -27,8 +27,9 @@ export function issueAt(path: string[], { code, reason, message }: YalstError): 
 }
 
 /** Names the field, if the error is about a value. */
-export function blaming(path: string[], error: YalstError): YalstError {
-  return error.type === 'ValidationError' ? new InvalidInput([issueAt(path, error)]) : error;
+export function atField(path: string[], error: YalstError): YalstError {
+  if (error.type !== 'ValidationError' || error instanceof InvalidInput) return error;
+  return new InvalidInput([issueAt(path, error)]);
 }
 
 export interface OverwrittenValue {
@@ -37,7 +38,7 @@ export interface OverwrittenValue {
 }
 
 /** What a write that stopped has left behind. Fields are named by dotted paths. */
-export interface Aftermath {
+export interface WriteReport {
   applied: string[];
   /** Fields whose value was not confirmed, either way. */
   uncertain: string[];
@@ -61,17 +62,25 @@ export function idsOf(recordId: string): RecordIds {
 export class UnfinishedWrite extends YalstError {
   constructor(
     cause: YalstError,
-    readonly aftermath: Aftermath,
+    readonly report: WriteReport,
     readonly ids: RecordIds,
     next: { advice: string; canResend: boolean },
   ) {
+    const retryable = isRetryable(cause, report, next.canResend);
+    // The cause was worded for a request that changed nothing.
+    const why = retryable ? cause.message : cause.message.replace(/ Try again \w+\./, '');
     super(cause.reason, {
-      type: aftermath.isUnknown ? 'OutcomeUnknownError' : 'PartialWriteError',
+      type: report.isUnknown ? 'OutcomeUnknownError' : 'PartialWriteError',
       code: cause.code,
-      message: `${cause.message} ${next.advice}`,
-      retryable: cause.retryable && next.canResend && !aftermath.isUnknown,
+      message: `${why} ${next.advice}`,
+      retryable,
     });
   }
+}
+
+/** `canResend` says that the same request goes on with the job, and does not start a second one. */
+export function isRetryable(cause: YalstError, report: WriteReport, canResend: boolean): boolean {
+  return cause.retryable && canResend && !report.isUnknown;
 }
 
 export function isMissing(error: YalstError, noun: 'customer' | 'site'): boolean {

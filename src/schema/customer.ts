@@ -1,12 +1,20 @@
-import type { Dated } from '../admin/dated.js';
 import { createCustomer } from '../admin/writes/creates.js';
+import type { CustomerRecord } from '../admin/writes/kinds.js';
 import { updateCustomer } from '../admin/writes/updates.js';
+import { versionOf } from '../admin/writes/version.js';
+import { UnreadableRecord } from '../yalst/error.js';
 import { CUSTOMER } from '../yalst/fields.js';
 import { CUSTOMER_ID } from '../yalst/ids.js';
-import type { Customer } from '../yalst/records.js';
 import { builder, BY_ID } from './builder.js';
-import { describe, IDEMPOTENCY_KEY, mutate, PARTIAL_INPUT } from './mutations.js';
-import { entity, lookUp, resultUnion } from './results.js';
+import {
+  describe,
+  IDEMPOTENCY_KEY,
+  IF_VERSION,
+  mutate,
+  PARTIAL_INPUT,
+  VERSION,
+} from './mutations.js';
+import { entity, fieldError, lookUp, resultUnion } from './results.js';
 
 const ABOUT = {
   id: 'The customer number, such as "7".',
@@ -20,21 +28,38 @@ const ABOUT = {
   notes: 'Free text about the customer.',
 };
 
-export const CustomerType = builder.objectRef<Dated<Customer>>('Customer').implement({
+/** An update can succeed on a customer that cannot be read. Null would then say "empty", falsely. */
+function text(name: Exclude<keyof typeof ABOUT, 'id'>): {
+  nullable: true;
+  description: string;
+  resolve: (customer: CustomerRecord) => string | null;
+} {
+  return {
+    nullable: true,
+    description: ABOUT[name],
+    resolve(customer) {
+      if (customer.unreadable) throw fieldError(new UnreadableRecord(customer.id));
+      return customer[name];
+    },
+  };
+}
+
+export const CustomerType = builder.objectRef<CustomerRecord>('Customer').implement({
   description: 'An account in yalst, usually a company, that owns sites. Empty text is null.',
   fields: (t) => ({
     id: t.exposeID('id', { description: ABOUT.id }),
-    company: t.exposeString('company', { nullable: true, description: ABOUT.company }),
-    contactPerson: t.exposeString('contactPerson', {
-      nullable: true,
-      description: ABOUT.contactPerson,
+    company: t.string(text('company')),
+    contactPerson: t.string(text('contactPerson')),
+    street: t.string(text('street')),
+    city: t.string(text('city')),
+    country: t.string(text('country')),
+    phone: t.string(text('phone')),
+    email: t.string(text('email')),
+    notes: t.string(text('notes')),
+    version: t.string({
+      description: VERSION,
+      resolve: (customer) => versionOf(CUSTOMER, customer),
     }),
-    street: t.exposeString('street', { nullable: true, description: ABOUT.street }),
-    city: t.exposeString('city', { nullable: true, description: ABOUT.city }),
-    country: t.exposeString('country', { nullable: true, description: ABOUT.country }),
-    phone: t.exposeString('phone', { nullable: true, description: ABOUT.phone }),
-    email: t.exposeString('email', { nullable: true, description: ABOUT.email }),
-    notes: t.exposeString('notes', { nullable: true, description: ABOUT.notes }),
     asOf: t.field({
       type: 'DateTime',
       description: 'When this record was read from yalst.',
@@ -62,7 +87,7 @@ export const CustomerInput = builder.inputType('CustomerInput', {
     email: t.string(describe(ABOUT.email, fields.email)),
     notes: t.string(
       describe(
-        `${ABOUT.notes} It travels in a URL, which by default leaves room for about 7,800 ASCII letters.`,
+        `${ABOUT.notes} Unless the gateway calls yalst by POST, it travels in a URL, which by default leaves room for about 7,800 ASCII letters.`,
         fields.notes,
       ),
     ),
@@ -105,7 +130,7 @@ const UpdateCustomerResult = resultUnion(
   'UpdateCustomerResult',
   'The customer as yalst now holds it, or what went wrong.',
   CustomerType,
-  ['NotFoundError', 'ValidationError', 'PartialWriteError', 'OutcomeUnknownError'],
+  ['NotFoundError', 'ValidationError', 'ConflictError', 'PartialWriteError', 'OutcomeUnknownError'],
 );
 
 builder.mutationFields((t) => ({
@@ -127,6 +152,7 @@ builder.mutationFields((t) => ({
     args: {
       id: t.arg.id({ required: true, description: ABOUT.id }),
       input: t.arg({ type: CustomerInput, required: true, description: 'The fields to change.' }),
+      ifVersion: t.arg.string(IF_VERSION),
     },
     resolve: mutate(updateCustomer),
   }),

@@ -69,7 +69,7 @@ const DESCRIPTIONS: Record<ErrorType, string> = {
     'Fix the input. `issues` holds every fault; `code` and `reason` are those of the first.',
   LicenseError: "The installation's license does not cover the request.",
   ConflictError:
-    "The site's operators, or an earlier use of the idempotency key, forbid the request.",
+    "The record has changed since it was read, or the site's operators or an earlier use of the idempotency key forbid the request.",
   UnavailableError:
     'Try later: yalst is in maintenance, failing, busy or out of reach. Nothing changed.',
   ConfigurationError: "An administrator must act on yalst's set-up or on the gateway's settings.",
@@ -131,17 +131,17 @@ for (const type of [ERROR_TYPES.PartialWriteError, ERROR_TYPES.OutcomeUnknownErr
   builder.objectFields(type, (t) => ({
     applied: t.stringList({
       description: 'The fields known to be written, such as "input.company".',
-      resolve: ({ write }) => write?.aftermath.applied ?? [],
+      resolve: ({ write }) => write?.report.applied ?? [],
     }),
     uncertain: t.stringList({
       description: 'The fields that may hold the old value or the new, because no read could tell.',
-      resolve: ({ write }) => write?.aftermath.uncertain ?? [],
+      resolve: ({ write }) => write?.report.uncertain ?? [],
     }),
     overwritten: t.field({
       type: [Overwritten],
       description:
         'The old values that an update replaced, or may have, and that are not known to be back.',
-      resolve: ({ write }) => write?.aftermath.overwritten ?? [],
+      resolve: ({ write }) => write?.report.overwritten ?? [],
     }),
     customerId: t.id({
       nullable: true,

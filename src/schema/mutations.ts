@@ -1,6 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { idsOf, type RecordIds } from '../admin/errors.js';
-import type { Provisioned } from '../admin/writes/creates.js';
+import type { Provisioned } from '../admin/writes/provision.js';
+import type { OnPlan } from '../admin/writes/updates.js';
 import type { Writer } from '../admin/writes/writer.js';
 import { expected, YalstError } from '../yalst/error.js';
 import type { Field } from '../yalst/fields.js';
@@ -14,18 +15,39 @@ export const IDEMPOTENCY_KEY = {
     'Makes it safe to send this request again: for 24 hours, the same key and input give the same record, or go on from where the last attempt stopped. 1 to 255 characters; use a new UUID for each form.',
 };
 
+export const IF_VERSION = {
+  description:
+    'The `version` that the form was filled from. If the record has changed since, nothing is written, and the result is a ConflictError with the reason STALE_VERSION. To repeat an update that has had its whole effect succeeds.',
+};
+
+export const VERSION =
+  "An opaque digest of the fields that can be read. It changes with any of them, also through yalst's own pages. Pass it to an update as `ifVersion`.";
+
 export const PARTIAL_INPUT =
-  'A field left out stays as it is. Null or "" empties it, unless it needs a value.';
+  'A field left out stays as it is. Null or "" empties it, unless it cannot be emptied. In an update, a field that holds the given value already is neither checked nor written.';
 
 /** A field's description, with its rules as the gateway checks them. */
 export function describe<Value>(purpose: string, field: Field<Value>): { description: string } {
   const demands = [
-    ...(field.required ? ['have a value'] : []),
     ...field.rules.map(({ demand }) => demand),
     ...(field.differsFrom ? [`differ from \`${field.differsFrom.name}\``] : []),
   ];
-  const rules = demands.length > 0 ? ` It must ${new Intl.ListFormat('en').format(demands)}.` : '';
-  return { description: `${purpose}${rules}${field.writeOnly ? ' It cannot be read back.' : ''}` };
+  const sentences = [
+    purpose,
+    demands.length > 0 && `It must ${new Intl.ListFormat('en').format(demands)}.`,
+    field.required && 'It cannot be emptied.',
+    field.writeOnly && 'It cannot be read back.',
+  ];
+  return { description: sentences.filter(Boolean).join(' ') };
+}
+
+/** The same, for a field that the input's type makes required. */
+export function describeRequired<Value>(
+  purpose: string,
+  field: Field<Value>,
+): { description: string; required: true } {
+  const { description } = describe(purpose, { ...field, required: undefined });
+  return { description: `${description} It cannot be empty.`, required: true };
 }
 
 type Written = Customer | Site | Operator | Provisioned;
@@ -39,7 +61,11 @@ interface Arguments {
 
 /** The resolver of a mutation: runs the write, gives its failure as data, and logs the audit line. */
 export function mutate<Args extends Arguments, Result extends Written>(
-  write: (writer: Writer, args: Args, caller: string) => Promise<Result>,
+  write: (
+    writer: Writer,
+    args: Args,
+    request: { caller: string; onPlan: OnPlan },
+  ) => Promise<Result>,
 ): (
   root: unknown,
   args: Args,
@@ -55,8 +81,11 @@ export function mutate<Args extends Arguments, Result extends Written>(
       ...(id && idsOf(id)),
       fields: fieldNames(args.input),
     };
+    const onPlan: OnPlan = (changed) => {
+      entry.fields = entry.fields.filter((path) => changed.includes(path.replace(/\..*/, '')));
+    };
     try {
-      const result = await write(admin.writer, args, caller);
+      const result = await write(admin.writer, args, { caller, onPlan });
       audit({ ...entry, ...idsIn(result), outcome: 'success' });
       return result;
     } catch (error) {

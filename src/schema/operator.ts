@@ -4,7 +4,7 @@ import { NEW_OPERATOR_FIELDS, OPERATOR } from '../yalst/fields.js';
 import { SITE_ID } from '../yalst/ids.js';
 import type { Operator } from '../yalst/records.js';
 import { builder, BY_ID } from './builder.js';
-import { describe, IDEMPOTENCY_KEY, mutate } from './mutations.js';
+import { describe, describeRequired, IDEMPOTENCY_KEY, mutate } from './mutations.js';
 import { asFieldError, entity, resultUnion } from './results.js';
 import { SiteType } from './site.js';
 
@@ -69,15 +69,9 @@ builder.objectField(SiteType, 'firstOperator', (t) =>
 export const CreateOperatorInput = builder.inputType('CreateOperatorInput', {
   description: "A new operator's login.",
   fields: (t) => ({
-    username: t.string({
-      required: true,
-      ...describe(ABOUT.username, NEW_OPERATOR_FIELDS.username),
-    }),
-    password: t.string({
-      required: true,
-      ...describe(ABOUT.password, NEW_OPERATOR_FIELDS.password),
-    }),
-    name: t.string({ required: true, ...describe(ABOUT.name, NEW_OPERATOR_FIELDS.name) }),
+    username: t.string(describeRequired(ABOUT.username, NEW_OPERATOR_FIELDS.username)),
+    password: t.string(describeRequired(ABOUT.password, NEW_OPERATOR_FIELDS.password)),
+    name: t.string(describeRequired(ABOUT.name, NEW_OPERATOR_FIELDS.name)),
   }),
 });
 

@@ -1,6 +1,7 @@
 import type { Dated } from '../admin/dated.js';
 import { createSite } from '../admin/writes/creates.js';
 import { updateSite } from '../admin/writes/updates.js';
+import { versionOf } from '../admin/writes/version.js';
 import { SITE } from '../yalst/fields.js';
 import { customerIdOf, SITE_ID } from '../yalst/ids.js';
 import type { Site } from '../yalst/records.js';
@@ -8,7 +9,14 @@ import { builder, BY_ID } from './builder.js';
 import { CustomerType } from './customer.js';
 import { EditionType } from './installation.js';
 import { SiteLicenseInput, SiteLicenseType } from './license.js';
-import { describe, IDEMPOTENCY_KEY, mutate, PARTIAL_INPUT } from './mutations.js';
+import {
+  describe,
+  IDEMPOTENCY_KEY,
+  IF_VERSION,
+  mutate,
+  PARTIAL_INPUT,
+  VERSION,
+} from './mutations.js';
 import { asFieldError, entity, known, lookUp, resultUnion } from './results.js';
 
 const ABOUT = {
@@ -61,6 +69,7 @@ export const SiteType = builder.objectRef<Dated<Site>>('Site').implement({
       nullable: true,
       description: ABOUT.offlineButtonUrl,
     }),
+    version: t.string({ description: VERSION, resolve: (site) => versionOf(SITE, site) }),
     asOf: t.field({
       type: 'DateTime',
       description: 'When this record was read from yalst.',
@@ -84,7 +93,7 @@ export const SiteInput = builder.inputType('SiteInput', {
     whitelabel: t.boolean(describe(ABOUT.whitelabel, fields.whitelabel)),
     license: t.field({
       type: SiteLicenseInput,
-      description: `${ABOUT.license} It must have a value.`,
+      description: `${ABOUT.license} It cannot be emptied.`,
     }),
     domain: t.string(describe(ABOUT.domain, fields.domain)),
     email: t.string(describe(ABOUT.email, fields.email)),
@@ -124,7 +133,14 @@ const UpdateSiteResult = resultUnion(
   'UpdateSiteResult',
   'The site as yalst now holds it, or what went wrong.',
   SiteType,
-  ['NotFoundError', 'ValidationError', 'LicenseError', 'PartialWriteError', 'OutcomeUnknownError'],
+  [
+    'NotFoundError',
+    'ValidationError',
+    'LicenseError',
+    'ConflictError',
+    'PartialWriteError',
+    'OutcomeUnknownError',
+  ],
 );
 
 builder.mutationFields((t) => ({
@@ -151,6 +167,7 @@ builder.mutationFields((t) => ({
     args: {
       id: t.arg.id({ required: true, description: ABOUT.id }),
       input: t.arg({ type: SiteInput, required: true, description: 'The fields to change.' }),
+      ifVersion: t.arg.string(IF_VERSION),
     },
     resolve: mutate(updateSite),
   }),

@@ -17,6 +17,12 @@ export function runCommand(database: Database, quirks: Quirks, parameters: Param
     return text;
   }
 
+  /** What an update writes, unless the database fails on it. */
+  function stored<Row>(row: Row, code: number): Row {
+    refuseIf(quirks.threeByteUtf8 === 'strict' && /[\u{10000}-\u{10ffff}]/u.test(value), code);
+    return row;
+  }
+
   function customer(): CustomerRow {
     refuseIf(!/^\d+$/.test(required('cno', 35)), 36);
     const row = customers.get(Number(parameters.cno));
@@ -52,7 +58,7 @@ export function runCommand(database: Database, quirks: Quirks, parameters: Param
     }
     case 'customer.update': {
       const row = customer();
-      Object.assign(row, customerUpdate(row, required('update', 47), value));
+      Object.assign(row, stored(customerUpdate(row, required('update', 47), value), 49));
       return { update: 'OK' };
     }
     case 'product.create':
@@ -66,7 +72,7 @@ export function runCommand(database: Database, quirks: Quirks, parameters: Param
       return { ...texts, operators, whitelabel, domain, email, button_online, button_offline };
     }
     case 'product.update':
-      Object.assign(site(), siteUpdate(license, required('update', 63), value));
+      Object.assign(site(), stored(siteUpdate(license, required('update', 63), value), 64));
       return { update: 'OK' };
     case 'firstop.create': {
       const { logins } = site();
@@ -108,7 +114,7 @@ export function runCommand(database: Database, quirks: Quirks, parameters: Param
           easy: 108,
           characters: 109,
         });
-      login[field] = value;
+      login[field] = stored(value, 101);
       return { update: 'OK' };
     }
     default:

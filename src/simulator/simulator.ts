@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Parameters, runCommand } from './commands.js';
 import { Database } from './database.js';
 import { type Quirks, renderAnswer } from './quirks.js';
 import { Refusal, refuseIf } from './refusal.js';
+import { type Page, queryOf, WebServer } from './web-server.js';
 
 /** What goes wrong with one call. */
 export interface Fault {
@@ -17,12 +19,6 @@ export interface Fault {
   answer?: number | 'reset' | 'silence' | Page;
   /** Run the command although its answer is replaced. */
   afterRunning?: boolean;
-}
-
-interface Page {
-  status: number;
-  body?: string | Buffer;
-  headers?: Record<string, string>;
 }
 
 export interface SimulatorOptions {
@@ -48,6 +44,7 @@ export interface Simulator {
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
   const { host = '127.0.0.1', apiKey = randomBytes(16).toString('hex'), quirks = {} } = options;
   const database = new Database();
+  const webServer = new WebServer(quirks);
 
   function jsonPage(answer: object): Page {
     return { status: quirks.status ?? 200, body: renderAnswer(answer, quirks) };
@@ -69,10 +66,12 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   }
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const refusal = webServerRefusal(request, quirks);
-    if (refusal) return send(response, refusal);
+    const body = request.method === 'POST' ? await text(request).catch(() => undefined) : '';
+    if (body === undefined) return;
+    const ownPage = webServer.ownAnswer(request, body);
+    if (ownPage) return send(response, ownPage);
 
-    const parameters = parametersOf(request, quirks);
+    const parameters = parametersOf(request, body, quirks);
     const { delayMs, answerDelayMs, answer, afterRunning } = options.onCall?.(parameters) ?? {};
     if (delayMs) await sleep(delayMs);
     if (answer !== undefined && afterRunning) runScript(parameters);
@@ -81,7 +80,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
 
     if (outcome === 'reset') request.socket.resetAndDestroy();
     else if (typeof outcome === 'number') send(response, refusalPage(new Refusal(outcome)));
-    else if (outcome !== 'silence') send(response, outcome);
+    else if (outcome !== 'silence') send(response, webServer.cached(request, outcome));
   }
 
   const server = createServer({ maxHeaderSize: 1 << 20 }, (request, response) => {
@@ -103,25 +102,15 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   };
 }
 
-function webServerRefusal(
-  { url = '', headers }: IncomingMessage,
-  quirks: Quirks,
-): Page | undefined {
-  // Error pages repeat the URL, API key included, as real ones do.
-  const page = (status: number): Page => ({
-    status,
-    body: `<html><h1>Error ${status}</h1><p>${url.replace(/[<>]/g, '')}</p></html>`,
-  });
-  if (`GET ${url} HTTP/1.1`.length > (quirks.maxRequestLineBytes ?? 8190)) return page(414);
-  if (quirks.modSecurity && !(headers['user-agent'] && headers.accept)) return page(403);
-  if (url.split('?', 1)[0] !== '/yalst/admin/api.php') return page(404);
-  return undefined;
-}
-
-function parametersOf({ url = '' }: IncomingMessage, quirks: Quirks): Parameters {
-  const entries = [...new URLSearchParams(url.slice(url.indexOf('?') + 1))];
+function parametersOf(request: IncomingMessage, body: string, quirks: Quirks): Parameters {
+  const posted = new URLSearchParams(quirks.ignoresPost === true ? '' : body);
+  if (quirks.ignoresPost === 'value') posted.delete('value');
+  const entries = [...queryOf(request), ...posted];
   const limit = quirks.maxValueBytes ?? Infinity;
-  return Object.fromEntries(entries.filter(([, value]) => Buffer.byteLength(value) <= limit));
+  // "_" only keeps caches away, and is no parameter of the call.
+  return Object.fromEntries(
+    entries.filter(([name, value]) => name !== '_' && Buffer.byteLength(value) <= limit),
+  );
 }
 
 function send(response: ServerResponse, { status, headers, body = '' }: Page): void {

@@ -1,14 +1,14 @@
-import type { Call, Connection } from './connection.js';
+import { helloCall, type Update, updateCall } from './calls.js';
+import type { Connection } from './connection.js';
 import {
   decodeCustomer,
-  decodeInstallation,
   decodeNewCustomer,
   decodeNewSite,
   decodeOk,
   type Decoder,
   decodeSite,
 } from './decode.js';
-import { expected, YalstError } from './error.js';
+import { errorForCode } from './error.js';
 import {
   CUSTOMER,
   type CustomerValues,
@@ -17,9 +17,15 @@ import {
   type OperatorValues,
   SITE,
   type SiteValues,
-  type Table,
 } from './fields.js';
-import { CUSTOMER_ID, SITE_ID } from './ids.js';
+import { CUSTOMER_ID, customerIdOf, SITE_ID } from './ids.js';
+import {
+  type Operators,
+  probeOperators,
+  requireOperator,
+  type Send,
+  wouldArrive,
+} from './probes.js';
 import type { Lane, Requesters } from './queue.js';
 import type { Customer, Installation, Operator, Site } from './records.js';
 
@@ -42,7 +48,12 @@ export class Commands {
   }
 
   hello(): Promise<Installation> {
-    return this.read('hello', '', decodeInstallation);
+    return this.send(helloCall());
+  }
+
+  /** A `hello` that fails with BLOCKED_BY_FIREWALL if a firewall refuses these values. */
+  helloWith(values: string[]): Promise<Installation> {
+    return this.send(helloCall(values));
   }
 
   createCustomer(): Promise<string> {
@@ -52,7 +63,13 @@ export class Commands {
   readCustomer(id: string | number): Promise<Customer> {
     const cno = CUSTOMER_ID.parse(id);
     if (cno === undefined) return Promise.reject(CUSTOMER_ID.refusal(id));
-    return this.read('customer.read', `cno=${cno}`, (json) => decodeCustomer(cno, json), cno);
+    const { escaping } = this.connection.options;
+    return this.read(
+      'customer.read',
+      `cno=${cno}`,
+      (json) => decodeCustomer(cno, json, escaping),
+      cno,
+    );
   }
 
   updateCustomer<Name extends keyof CustomerValues>(
@@ -60,7 +77,7 @@ export class Commands {
     name: Name,
     value: CustomerValues[Name] | null,
   ): Promise<void> {
-    return this.update(CUSTOMER, id, name, value);
+    return this.update({ table: CUSTOMER, id, name, value });
   }
 
   async createSite(customerId: string | number): Promise<string> {
@@ -70,7 +87,13 @@ export class Commands {
   readSite(id: string): Promise<Site> {
     const site = SITE_ID.parse(id);
     if (site === undefined) return Promise.reject(SITE_ID.refusal(id));
-    return this.read('product.read', `site=${site}`, (json) => decodeSite(site, json), site);
+    const { escaping } = this.connection.options;
+    return this.read(
+      'product.read',
+      `site=${site}`,
+      (json) => decodeSite(site, json, escaping),
+      site,
+    );
   }
 
   updateSite<Name extends keyof SiteValues>(
@@ -78,7 +101,7 @@ export class Commands {
     name: Name,
     value: SiteValues[Name] | null,
   ): Promise<void> {
-    return this.update(SITE, id, name, value);
+    return this.update({ table: SITE, id, name, value });
   }
 
   async createFirstOperator(siteId: string, operator: NewOperator): Promise<void> {
@@ -92,101 +115,62 @@ export class Commands {
     name: Name,
     value: OperatorValues[Name],
   ): Promise<void> {
-    return this.update(OPERATOR, siteId, name, value);
+    return this.update({ table: OPERATOR, id: siteId, name, value });
   }
 
-  async update<Values, Name extends keyof Values>(
-    table: Table<Values>,
-    id: string | number,
-    name: Name,
-    value: Values[Name] | null,
-  ): Promise<void> {
-    await this.connection.call(updateCall(table, id, name, value), this.lane);
+  async update<Values>(update: Update<Values>): Promise<void> {
+    const call = updateCall(update);
+    const id = update.table.id.require(update.id);
+    const isSite = update.table.id === SITE_ID;
+    if (!(await this.checkPostedValues(isSite ? customerIdOf(id) : id))) {
+      throw errorForCode(isSite ? 46 : 38);
+    }
+    await this.connection.call(call, this.lane);
+  }
+
+  /** With POST, throws if updates would lose their value. Gives false if the customer is missing. */
+  async checkPostedValues(customerId?: string): Promise<boolean> {
+    const { options, postedValueCheck } = this.connection;
+    return options.method === 'get' || postedValueCheck.run(this.send, customerId);
   }
 
   /** The limit on a request line, if this update would pass it. */
-  exceededUrlLimit<Values, Name extends keyof Values>(
-    table: Table<Values>,
-    id: string,
-    name: Name,
-    value: Values[Name] | null,
-  ): number | undefined {
-    const limit = this.connection.options.maxUrlBytes;
-    const bytes = this.connection.requestLineBytes(updateCall(table, id, name, value));
-    return bytes > limit ? limit : undefined;
+  exceededUrlLimit<Values>(update: Update<Values>): number | undefined {
+    const { connection } = this;
+    return connection.fitsUrlLimit(updateCall(update)) ? undefined : connection.options.maxUrlBytes;
   }
 
-  /** Whether a value like this reaches the script. Asks for a customer number of the same size. */
-  async wouldArrive(text: string): Promise<boolean> {
-    // "%39" is a 9 too, and makes the request line as long as the value would.
-    const cno = new URLSearchParams({ text })
-      .toString()
-      .slice('text='.length)
-      .replace(/%..|./g, (byte) => (byte.length > 1 ? '%39' : '9'));
-    return (await this.refusalOf('customer.read', `cno=${cno}`, [35, 36, 38])) !== 35;
+  fitInOneHello(values: string[]): boolean {
+    return this.connection.fitsUrlLimit(helloCall(values));
   }
 
-  /** What an update without a field reveals of a site's operators. yalst must refuse it. */
-  async probeOperators(siteId: string): Promise<'none' | 'several' | 'perhapsOne'> {
-    const site = `site=${SITE_ID.require(siteId)}`;
-    const code = await this.refusalOf('firstop.update', site, [96, 97, 98]);
-    if (code === 98) return 'perhapsOne';
-    return code === 96 ? 'none' : 'several';
+  wouldArrive(text: string): Promise<boolean> {
+    return wouldArrive(this.send, text);
+  }
+
+  probeOperators(siteId: string): Promise<Operators> {
+    return probeOperators(this.send, siteId);
   }
 
   async readFirstOperator(siteId: string): Promise<Operator | null> {
     const operators = await this.probeOperators(siteId);
     if (operators === 'none') return null;
-    if (operators === 'several') return { siteId, isOnlyOperator: false };
-    const site = `site=${SITE_ID.require(siteId)}`;
-    const code = await this.refusalOf('firstop.create', site, [82, 83, 85, 93]);
-    if (code !== 82) throw new YalstError('OPERATORS_UNKNOWN', { code });
-    return { siteId, isOnlyOperator: true };
+    if (operators === 'perhapsOne') await requireOperator(this.send, siteId);
+    return { siteId, isOnlyOperator: operators === 'perhapsOne' };
   }
 
-  /** Sends a call that cannot succeed, and gives the code if it is one of those foreseen. */
-  private refusalOf(command: string, query: string, foreseen: number[]): Promise<number> {
-    return this.read<never>(command, query, () => undefined).catch((error: unknown) => {
-      const { code } = expected(error);
-      if (code !== null && foreseen.includes(code)) return code;
-      throw error;
-    });
-  }
+  private readonly send: Send = (call) => this.connection.call(call, this.lane, this.requesters);
 
   private read<Result>(
     command: string,
     query: string,
     decode: Decoder<Result>,
-    recordId?: string,
+    recordId: string,
   ): Promise<Result> {
-    return this.connection.call(
-      { command, query, decode, recordId, isWrite: false },
-      this.lane,
-      this.requesters,
-    );
+    return this.send({ command, query, decode, recordId, isWrite: false });
   }
 
   private write<Result>(command: string, query: string, decode: Decoder<Result>): Promise<Result> {
     return this.connection.call({ command, query, decode, isWrite: true }, this.lane);
   }
-}
-
-function updateCall<Values, Name extends keyof Values>(
-  table: Table<Values>,
-  id: string | number,
-  name: Name,
-  value: Values[Name] | null,
-): Call<true> {
-  const { parameter, encode } = table.fields[name];
-  const query = new URLSearchParams({
-    [table.idParameter]: table.id.require(id),
-    update: parameter,
-  });
-  if (value !== null && value !== '') query.set('value', encode(value));
-  return {
-    command: table.command,
-    query: query.toString(),
-    isWrite: true,
-    decode: decodeOk('update'),
-  };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type Escaping, unescapeText } from './escaping.js';
 import { CUSTOMER_ID, SITE_ID } from './ids.js';
 import { type Customer, EDITIONS, type Installation, type Site, UnknownValue } from './records.js';
 
@@ -18,8 +19,8 @@ const count = z.union([
 const flag = z.literal([true, false, 'true', 'false', 1, 0, '1', '0', '', null]);
 const day = z.iso.date();
 
-const text = (value: z.infer<typeof column>): string | null =>
-  value === null || value === '' ? null : String(value);
+const text = (value: z.infer<typeof column>, escaping: Escaping = 'none'): string | null =>
+  value === null || value === '' ? null : unescapeText(String(value), escaping);
 const isSet = (value: z.infer<typeof flag>): boolean => ['true', '1'].includes(String(value));
 
 function edition(name: string | null): Site['edition'] {
@@ -73,19 +74,23 @@ const customerAnswer = z.object({
   notes: column,
 });
 
-export function decodeCustomer(id: string, json: unknown): Customer | undefined {
+export function decodeCustomer(
+  id: string,
+  json: unknown,
+  escaping: Escaping,
+): Customer | undefined {
   const row = customerAnswer.safeParse(json).data;
   return (
     row && {
       id,
-      company: text(row.company),
-      contactPerson: text(row.user),
-      street: text(row.street),
-      city: text(row.city),
+      company: text(row.company, escaping),
+      contactPerson: text(row.user, escaping),
+      street: text(row.street, escaping),
+      city: text(row.city, escaping),
       country: text(row.country)?.toUpperCase() ?? null,
-      phone: text(row.phone),
-      email: text(row.email),
-      notes: text(row.notes),
+      phone: text(row.phone, escaping),
+      email: text(row.email, escaping),
+      notes: text(row.notes, escaping),
     }
   );
 }
@@ -101,7 +106,7 @@ const siteAnswer = z.object({
   button_offline: column,
 });
 
-export function decodeSite(id: string, json: unknown): Site | undefined {
+export function decodeSite(id: string, json: unknown, escaping: Escaping): Site | undefined {
   const row = siteAnswer.safeParse(json).data;
   return (
     row && {
@@ -110,10 +115,10 @@ export function decodeSite(id: string, json: unknown): Site | undefined {
       maxOperators: row.operators,
       whitelabel: isSet(row.whitelabel),
       license: license(text(row.license)),
-      domain: text(row.domain),
-      email: text(row.email),
-      onlineButtonUrl: text(row.button_online),
-      offlineButtonUrl: text(row.button_offline),
+      domain: text(row.domain, escaping),
+      email: text(row.email, escaping),
+      onlineButtonUrl: text(row.button_online, escaping),
+      offlineButtonUrl: text(row.button_offline, escaping),
     }
   );
 }

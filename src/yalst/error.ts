@@ -7,7 +7,7 @@ import { type ErrorType, type Reason, REASONS } from './reasons.js';
  */
 export type Effect = 'none' | 'unknown' | 'pending';
 
-/** An expected failure. Its message never holds a URL, a value or any part of an answer's body. */
+/** An expected failure. Its message never holds a query, a value or any part of an answer's body. */
 export class YalstError extends Error {
   override readonly name = 'YalstError';
   readonly type: ErrorType;
@@ -35,6 +35,34 @@ export class UnreadableRecord extends YalstError {
       message: `For ${id.includes('-') ? 'site' : 'customer'} ${id}, yalst answered with an empty body. PHP does that when a record holds a byte that is not UTF-8. Convert yalst's database to UTF-8, or retype the record's special characters in yalst's own pages.`,
     });
   }
+}
+
+/**
+ * The web server's own, complete answer that turns a call away: a 3xx, a 4xx, or a 503 with
+ * Retry-After. It proves little by itself, because a firewall can also refuse the script's answer.
+ */
+export class HttpRefusal extends YalstError {
+  readonly status: number;
+  readonly retryAfterMs?: number;
+
+  constructor(reason: Reason, details: { message: string; status: number; retryAfterMs?: number }) {
+    super(reason, {
+      message: details.message,
+      effect: reason === 'VALUE_TOO_LONG' ? 'none' : 'unknown',
+    });
+    this.status = details.status;
+    this.retryAfterMs = details.retryAfterMs;
+  }
+
+  /** Whether the status is one that firewalls use, as rate limiters and access rules also do. */
+  get isForbidden(): boolean {
+    return this.status === 403 || this.status === 406;
+  }
+}
+
+/** The same failure, once it is known to have changed nothing. */
+export function withoutEffect({ reason, code, message }: YalstError): YalstError {
+  return new YalstError(reason, { code, message });
 }
 
 // These follow the write to the product table, so they can leave a half-made site.

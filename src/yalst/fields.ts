@@ -2,6 +2,7 @@ import { CUSTOMER_ID, type IdFormat, SITE_ID } from './ids.js';
 import { type Edition, EDITIONS, type Installation } from './records.js';
 import {
   email,
+  isSameLicense,
   LICENSE_RULES,
   type LicenseValue,
   matches,
@@ -16,6 +17,10 @@ export interface Field<Value> {
   /** yalst's name for it. */
   parameter: string;
   encode: (value: Value) => string;
+  /** Set where the value is free text. */
+  fromText?: (text: string) => Value;
+  /** Set where two values that differ can have one encoding. */
+  equals?: (one: Value, other: Value) => boolean;
   rules: Rule<Value>[];
   /** yalst's code for an empty value, where it needs one. */
   required?: number;
@@ -40,7 +45,7 @@ export interface Table<Values> {
 }
 
 function text(parameter: string, ...rules: Rule<string>[]): Field<string> {
-  return { parameter, encode: (value) => value, rules };
+  return { parameter, encode: (value) => value, fromText: (value) => value, rules };
 }
 
 function flag(parameter: string, required: number): Field<boolean> {
@@ -141,6 +146,7 @@ export const SITE: Table<SiteValues> = {
       parameter: 'license',
       encode: ({ kind, expiresOn }) =>
         kind === 'FULL' ? 'full' : (expiresOn ?? '').replaceAll('-', ''),
+      equals: isSameLicense,
       rules: LICENSE_RULES,
       required: 72,
     },

@@ -36,6 +36,7 @@ export const REASONS = {
   VALUE_TOO_LONG: invalid('The value is too long.'),
   VALUE_TOO_SHORT: invalid('The value is too short.'),
   VALUE_NOT_STORED: invalid("yalst's server drops or alters this value."),
+  BLOCKED_BY_FIREWALL: invalid('A web application firewall in front of yalst refuses this value.'),
   INVALID_TEXT: invalid('The text is not well-formed Unicode.'),
   INVALID_COUNTRY: invalid('The value is not a country code that yalst knows.'),
   INVALID_EMAIL: invalid('The value is not an e-mail address.'),
@@ -68,6 +69,7 @@ export const REASONS = {
   NO_OPERATOR: conflict('The site has no operator yet.'),
   SEVERAL_OPERATORS: conflict("The site has several operators. Use yalst's own admin pages."),
   IDEMPOTENCY_KEY_REUSED: conflict('The idempotency key was used with other input.'),
+  STALE_VERSION: conflict('The record has changed since it was read. Read it again.'),
 
   MAINTENANCE_MODE: unavailable('yalst is in maintenance mode.'),
   DATABASE_FAILURE: unavailable("yalst's database failed."),
@@ -86,6 +88,7 @@ export const REASONS = {
   MISSING_LANGUAGE_FILE: misconfigured("One of yalst's language files is missing."),
   WRONG_URL: misconfigured("YALST_URL does not lead to yalst's api.php."),
   ACCESS_DENIED: misconfigured('A web server or proxy in front of yalst refuses the gateway.'),
+  POST_NOT_SUPPORTED: misconfigured('YALST_METHOD is post, and this yalst does not take a POST.'),
   TLS_FAILURE: misconfigured("No trusted TLS connection to yalst's server can be made."),
 
   REQUEST_NOT_UNDERSTOOD: unexpected('yalst did not understand what the gateway sent.'),

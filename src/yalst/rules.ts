@@ -15,6 +15,10 @@ export interface LicenseValue {
   expiresOn?: string | null;
 }
 
+export function isSameLicense(one: LicenseValue, other: LicenseValue): boolean {
+  return one.kind === other.kind && (one.expiresOn ?? null) === (other.expiresOn ?? null);
+}
+
 const characters = (text: string): number => Array.from(text).length;
 
 export function maxLength(limit: number, code: number): Rule<string> {

@@ -1,67 +1,87 @@
-import { type Dispatcher, EnvHttpProxyAgent, Pool } from 'undici';
+import { randomBytes } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { context, createContextKey } from '@opentelemetry/api';
+import type { Dispatcher } from 'undici';
 import type { Endpoint } from './endpoint.js';
 import { YalstError } from './error.js';
+import { cutOff, notConnected } from './network-errors.js';
+import { type Route, type RouteOptions, routeTo } from './route.js';
 
 const MAX_ANSWER_BYTES = 1024 * 1024;
 
+// The SDK's own switch. Under it, HTTP instrumentation cannot record the URL with the API key.
+const SUPPRESS_TRACING = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
+
 export interface HttpAnswer {
   status: number;
+  headers: IncomingHttpHeaders;
   body: Buffer;
 }
 
-export interface TransportOptions {
-  timeoutMs: number;
-  maxConnections: number;
-  httpProxy?: string;
-  httpsProxy?: string;
-  noProxy?: string;
+export interface TransportOptions extends RouteOptions {
+  method: 'get' | 'post';
 }
 
-/** One GET, sent at most once. undici's `dispatch` repeats nothing and follows no redirect. */
+/** One request, sent at most once. undici's `dispatch` repeats nothing and follows no redirect. */
 export class Transport {
+  readonly route: Route;
   private readonly reads: Dispatcher;
   private readonly writes: Dispatcher;
-  private readonly headers: Record<string, string | undefined>;
+  private readonly headers: Record<string, string>;
 
   constructor(
     private readonly endpoint: Endpoint,
     private readonly options: TransportOptions,
   ) {
-    this.reads = this.createDispatcher({ keepAlive: true });
+    this.route = routeTo(endpoint, options);
+    this.reads = this.route.createDispatcher({ keepAlive: true });
     // A pooled socket can close just as it is reused, and nobody would know if the write arrived.
-    this.writes = this.createDispatcher({ keepAlive: false });
-    // ModSecurity refuses a request that lacks the first two.
-    this.headers = { 'user-agent': 'yalst-graphql', accept: 'application/json, */*' };
-    if (endpoint.authorization) this.headers.authorization = endpoint.authorization;
+    this.writes = this.route.createDispatcher({ keepAlive: false });
+    this.headers = {
+      // ModSecurity refuses a request that lacks the first two.
+      'user-agent': 'yalst-graphql',
+      accept: 'application/json, */*',
+      'accept-encoding': 'identity',
+      'cache-control': 'no-cache',
+      ...(options.method === 'post' && { 'content-type': 'application/x-www-form-urlencoded' }),
+      ...(endpoint.authorization && { authorization: endpoint.authorization }),
+      ...this.route.headers,
+    };
   }
 
-  get(path: string, isWrite: boolean): Promise<HttpAnswer> {
-    const { origin } = this.endpoint;
+  send(parameters: string, isWrite: boolean): Promise<HttpAnswer> {
+    const { route, headers, options } = this;
+    const form = withCacheBuster(parameters);
+    // Never some in each: a script that reads only the URL would take a write for one of no value.
+    const request =
+      options.method === 'post'
+        ? { method: 'POST', path: route.target, body: form }
+        : { method: 'GET', path: `${route.target}?${form}` };
+
     return new Promise((resolve, reject) => {
-      (isWrite ? this.writes : this.reads).dispatch(
-        { origin, path, method: 'GET', headers: this.headers, idempotent: !isWrite },
-        new Exchange(this.options.timeoutMs, resolve, reject),
+      context.with(context.active().setValue(SUPPRESS_TRACING, true), () =>
+        (isWrite ? this.writes : this.reads).dispatch(
+          { ...request, origin: this.endpoint.origin, headers, idempotent: !isWrite },
+          new Exchange(options.timeoutMs, route.proxy, resolve, reject),
+        ),
       );
     });
+  }
+
+  /** The length of the request line that yalst's web server would get. */
+  requestLineBytes(parameters: string): number {
+    const query = this.options.method === 'post' ? '' : `?${withCacheBuster(parameters)}`;
+    return `${this.options.method} ${this.endpoint.path}${query} HTTP/1.1`.length;
   }
 
   async close(): Promise<void> {
     await Promise.all([this.reads.destroy(), this.writes.destroy()]);
   }
+}
 
-  private createDispatcher({ keepAlive }: { keepAlive: boolean }): Dispatcher {
-    const { maxConnections, httpProxy = '', httpsProxy = '', noProxy = '' } = this.options;
-    const pool = {
-      connections: maxConnections,
-      pipelining: keepAlive ? 1 : 0,
-      // Exchange has one deadline for the whole answer in place of these.
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    };
-    return httpProxy || httpsProxy
-      ? new EnvHttpProxyAgent({ ...pool, httpProxy, httpsProxy, noProxy })
-      : new Pool(this.endpoint.origin, pool);
-  }
+/** nginx's cache ignores Cache-Control in a request, and would answer a repeated write itself. */
+function withCacheBuster(parameters: string): string {
+  return `${parameters}&_=${randomBytes(8).toString('hex')}`;
 }
 
 /** Collects one answer, and knows whether its request ever reached a socket. */
@@ -71,10 +91,12 @@ class Exchange implements Dispatcher.DispatchHandler {
   private sent?: Dispatcher.DispatchController;
   private failure?: YalstError;
   private status = 0;
+  private headers: IncomingHttpHeaders = {};
   private bytes = 0;
 
   constructor(
     timeoutMs: number,
+    private readonly proxy: string | undefined,
     private readonly resolve: (answer: HttpAnswer) => void,
     private readonly reject: (error: YalstError) => void,
   ) {
@@ -83,7 +105,7 @@ class Exchange implements Dispatcher.DispatchHandler {
       this.fail(
         this.sent
           ? new YalstError('TIMEOUT', { message, effect: 'pending' })
-          : notConnected('ETIMEDOUT'),
+          : notConnected(Object.assign(new Error(), { code: 'ETIMEDOUT' }), proxy),
       );
     }, timeoutMs);
   }
@@ -95,8 +117,13 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.deadline.refresh();
   }
 
-  onResponseStart(_: Dispatcher.DispatchController, status: number): void {
+  onResponseStart(
+    _: Dispatcher.DispatchController,
+    status: number,
+    headers: IncomingHttpHeaders,
+  ): void {
     this.status = status;
+    this.headers = headers;
   }
 
   onResponseData(_: Dispatcher.DispatchController, chunk: Buffer): void {
@@ -109,13 +136,12 @@ class Exchange implements Dispatcher.DispatchHandler {
 
   onResponseEnd(): void {
     clearTimeout(this.deadline);
-    this.resolve({ status: this.status, body: Buffer.concat(this.chunks, this.bytes) });
+    const { status, headers } = this;
+    this.resolve({ status, headers, body: Buffer.concat(this.chunks, this.bytes) });
   }
 
   onResponseError(_: Dispatcher.DispatchController, error: Error): void {
-    // Only the code is used, because undici's errors can hold the URL.
-    const code = 'code' in error && typeof error.code === 'string' ? error.code : error.name;
-    this.fail(this.sent ? cutOff(code) : notConnected(code));
+    this.fail(this.sent ? cutOff(error) : notConnected(error, this.proxy));
   }
 
   private fail(failure: YalstError): void {
@@ -125,19 +151,4 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.sent?.abort(failure);
     this.reject(failure);
   }
-}
-
-function cutOff(code: string): YalstError {
-  const message = `yalst's answer was cut off (${code}). Check its web server and the network.`;
-  return new YalstError('UNREACHABLE', { message, effect: 'unknown' });
-}
-
-function notConnected(code: string): YalstError {
-  return /CERT|SSL|TLS|SIGNATURE|ISSUER/.test(code)
-    ? new YalstError('TLS_FAILURE', {
-        message: `No trusted TLS connection to yalst (${code}). Check YALST_URL and the certificate; a private authority goes in NODE_EXTRA_CA_CERTS.`,
-      })
-    : new YalstError('UNREACHABLE', {
-        message: `No connection to yalst (${code}). Check YALST_URL, the network, and that its web server is running.`,
-      });
 }

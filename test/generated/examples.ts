@@ -18,6 +18,8 @@ export type ErrorReason =
   | 'ACCESS_DENIED'
   /** This edition of yalst has no Administrator API. */
   | 'API_NOT_AVAILABLE'
+  /** A web application firewall in front of yalst refuses this value. */
+  | 'BLOCKED_BY_FIREWALL'
   /** No customer has this id. */
   | 'CUSTOMER_NOT_FOUND'
   /** yalst's database failed. */
@@ -98,6 +100,8 @@ export type ErrorReason =
   | 'PASSWORD_NEEDS_UPPER_CASE'
   /** yalst finds the password too easy to guess. */
   | 'PASSWORD_TOO_EASY'
+  /** YALST_METHOD is post, and this yalst does not take a POST. */
+  | 'POST_NOT_SUPPORTED'
   /** yalst's web server is limiting the rate of the gateway's calls. */
   | 'RATE_LIMITED'
   /** yalst did not understand what the gateway sent. */
@@ -106,6 +110,8 @@ export type ErrorReason =
   | 'SEVERAL_OPERATORS'
   /** No site has this id. */
   | 'SITE_NOT_FOUND'
+  /** The record has changed since it was read. Read it again. */
+  | 'STALE_VERSION'
   /** The store of locks and idempotency keys is away or full. */
   | 'STORE_UNAVAILABLE'
   /** yalst did not answer in time. */
@@ -267,6 +273,7 @@ export type WriteErrorsMutationVariables = Exact<{ [key: string]: never; }>;
 
 export type WriteErrorsMutation = { updateCustomer:
     | { __typename: 'ConfigurationError', code: number | null, reason: ErrorReason, retryable: boolean }
+    | { __typename: 'ConflictError', code: number | null, reason: ErrorReason, retryable: boolean }
     | { __typename: 'Customer', id: string, phone: string | null, email: string | null }
     | { __typename: 'NotFoundError', code: number | null, reason: ErrorReason, retryable: boolean }
     | { __typename: 'OutcomeUnknownError', code: number | null, reason: ErrorReason, retryable: boolean, applied: Array<string>, uncertain: Array<string> }

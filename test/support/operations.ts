@@ -53,3 +53,12 @@ export const PROVISION_INPUT = {
   site: { edition: 'BUSINESS', domain: 'acme.example' },
   operator: OPERATOR_INPUT,
 };
+
+/** Ordinary values that the OWASP rules refuse, and a pattern that makes the simulator do the same. */
+export const SUSPECT = {
+  company: 'Time & More GmbH',
+  notes: 'Invoice paid; set up trial next week',
+  onlineButtonUrl: 'https://cdn.example.com/online.png?v=2',
+  password: 'Xk9$(mQ2)v',
+};
+export const FIREWALL = /& More|; set|\?v=|\$\(/;

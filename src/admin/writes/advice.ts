@@ -1,4 +1,3 @@
-import type { YalstError } from '../../yalst/error.js';
 import type { Noun, Progress } from './progress.js';
 
 const HOW_TO_FIND_OUT: Record<Noun, string> = {
@@ -12,10 +11,9 @@ const UPDATE = { customer: 'updateCustomer', site: 'updateSite', operator: 'upda
 
 /** Tells the caller of a creating mutation that stopped halfway how to finish the job. */
 export function adviceAfter(
-  cause: YalstError,
   { created, filled, unsettled }: Progress,
   makes: readonly Noun[],
-  hasKey: boolean,
+  isRetryable: boolean,
 ): string {
   if (unsettled) {
     const { noun } = unsettled;
@@ -26,9 +24,8 @@ export function adviceAfter(
   const rest = makes
     .filter((noun) => !filled.includes(noun))
     .map((noun) => (created[noun] ? UPDATE[noun] : CREATE[noun]));
-  const next =
-    hasKey && cause.type !== 'ValidationError'
-      ? 'To go on, send the same request with the same key again.'
-      : `Finish the job with ${rest.join(', then ')}.`;
+  const next = isRetryable
+    ? 'To go on, send the same request with the same key again.'
+    : `Finish the job with ${rest.join(', then ')}.`;
   return `yalst now holds ${existing.join(' and ')}, which cannot be deleted. ${next}`;
 }

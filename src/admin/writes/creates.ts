@@ -1,4 +1,4 @@
-import type { Commands } from '../../yalst/commands.js';
+import { UnreadableRecord } from '../../yalst/error.js';
 import {
   CUSTOMER,
   type CustomerValues,
@@ -11,32 +11,23 @@ import { CUSTOMER_ID, SITE_ID } from '../../yalst/ids.js';
 import type { Customer, Operator, Site } from '../../yalst/records.js';
 import type { Dated } from '../dated.js';
 import { idsOf } from '../errors.js';
-import { type Creation, runCreation } from './creation.js';
+import type { Creation } from './creation.js';
+import { screen, textsOf } from './firewall.js';
 import { CUSTOMERS, type Input, SITES } from './kinds.js';
+import { sendNewCustomer, sendNewSite } from './new-record.js';
 import { Preflight } from './preflight.js';
+import { runCreation } from './run-creation.js';
 import { type Change, changesOf, idIssues, ruleIssues, updateIssues } from './validation.js';
 import type { Writer } from './writer.js';
 
-interface Keyed {
+export interface Keyed {
   idempotencyKey?: string | null;
-}
-
-export interface ProvisionInput {
-  customer: Input<CustomerValues>;
-  site?: Input<SiteValues> | null;
-  operator?: NewOperator | null;
-}
-
-export interface Provisioned {
-  customer: Dated<Customer>;
-  site: Dated<Site>;
-  operator: Operator | null;
 }
 
 export function createCustomer(
   writer: Writer,
   { input, idempotencyKey }: Keyed & { input?: Input<CustomerValues> | null },
-  caller: string,
+  { caller }: { caller: string },
 ): Promise<Dated<Customer>> {
   const changes = changesOf(CUSTOMER.fields, input, ['input']);
   const issues = updateIssues(writer.yalst, CUSTOMER, undefined, changes);
@@ -49,8 +40,12 @@ export function createCustomer(
   };
 
   return runCreation(writer, { ...request, makes: ['customer'] }, async (creation) => {
-    if (!creation.has('customer')) await new Preflight(creation.yalst).require(changes);
-    return makeCustomer(creation, changes);
+    const preflight = new Preflight(creation.yalst);
+    if (!creation.has('customer')) {
+      await preflight.requireAccess(textsOf(changes));
+      await preflight.require(changes);
+    }
+    return makeCustomer(creation, preflight, changes);
   });
 }
 
@@ -61,7 +56,7 @@ export function createSite(
     input,
     idempotencyKey,
   }: Keyed & { customerId: string; input?: Input<SiteValues> | null },
-  caller: string,
+  { caller }: { caller: string },
 ): Promise<Dated<Site>> {
   const customerId = CUSTOMER_ID.parse(id) ?? id;
   const changes = changesOf(SITE.fields, input, ['input']);
@@ -81,12 +76,17 @@ export function createSite(
     writer,
     { ...request, makes: ['site'], parents: { customerId } },
     async (creation) => {
+      const preflight = new Preflight(creation.yalst);
       if (!creation.has('site')) {
         // yalst names a missing customer before it looks at the license.
-        await creation.yalst.readCustomer(customerId);
-        await requireLicenseFor(creation.yalst, changes);
+        await creation.yalst.readCustomer(customerId).catch((error: unknown) => {
+          if (!(error instanceof UnreadableRecord)) throw error;
+        });
+        await preflight.requireAccess(textsOf(changes), customerId);
+        await preflight.requireFreeLicense();
+        await preflight.require(changes);
       }
-      return makeSite(creation, customerId, changes);
+      return makeSite(writer, creation, preflight, { customerId, changes });
     },
   );
 }
@@ -94,13 +94,11 @@ export function createSite(
 export function createFirstOperator(
   writer: Writer,
   { siteId: id, input, idempotencyKey }: Keyed & { siteId: string; input: NewOperator },
-  caller: string,
+  { caller }: { caller: string },
 ): Promise<Operator> {
   const siteId = SITE_ID.parse(id) ?? id;
-  const issues = [
-    ...idIssues(SITE_ID, id, 'siteId'),
-    ...changesOf(NEW_OPERATOR_FIELDS, input, ['input']).flatMap(ruleIssues),
-  ];
+  const changes = changesOf(NEW_OPERATOR_FIELDS, input, ['input']);
+  const issues = [...idIssues(SITE_ID, id, 'siteId'), ...changes.flatMap(ruleIssues)];
   const request = {
     caller,
     idempotencyKey,
@@ -112,66 +110,33 @@ export function createFirstOperator(
   return runCreation(
     writer,
     { ...request, makes: ['operator'], parents: idsOf(siteId) },
-    (creation) => creation.createOperator(siteId, input, ['input']),
+    async (creation) => {
+      if (!creation.has('operator')) await screen(creation.yalst, textsOf(changes));
+      return creation.createOperator(siteId, input, ['input']);
+    },
   );
 }
 
-export function provisionCustomer(
-  writer: Writer,
-  { input, idempotencyKey }: Keyed & { input: ProvisionInput },
-  caller: string,
-): Promise<Provisioned> {
-  const { operator } = input;
-  const customerChanges = changesOf(CUSTOMER.fields, input.customer, ['input', 'customer']);
-  const siteChanges = changesOf(SITE.fields, input.site, ['input', 'site']);
-  const operatorPath = ['input', 'operator'];
-  const request = {
-    caller,
-    idempotencyKey,
-    mutation: 'provisionCustomer',
-    input: [input.customer, input.site ?? {}, operator ?? null],
-    issues: [
-      ...updateIssues(writer.yalst, CUSTOMER, undefined, customerChanges),
-      ...updateIssues(writer.yalst, SITE, undefined, siteChanges),
-      ...changesOf(NEW_OPERATOR_FIELDS, operator, operatorPath).flatMap(ruleIssues),
-    ],
-  };
-  const makes = operator
-    ? (['customer', 'site', 'operator'] as const)
-    : (['customer', 'site'] as const);
-
-  return runCreation(writer, { ...request, makes }, async (creation) => {
-    if (!creation.has('site')) await requireLicenseFor(creation.yalst, siteChanges);
-    if (!creation.has('customer')) await new Preflight(creation.yalst).require(customerChanges);
-    const customer = await makeCustomer(creation, customerChanges);
-    const site = await makeSite(creation, customer.id, siteChanges);
-    return {
-      customer,
-      site,
-      operator: operator ? await creation.createOperator(site.id, operator, operatorPath) : null,
-    };
-  });
-}
-
-async function requireLicenseFor(yalst: Commands, changes: Change<SiteValues>[]): Promise<void> {
-  const preflight = new Preflight(yalst);
-  await preflight.requireFreeLicense();
-  await preflight.require(changes);
-}
-
-async function makeCustomer(
+export async function makeCustomer(
   creation: Creation,
+  preflight: Preflight,
   changes: Change<CustomerValues>[],
 ): Promise<Dated<Customer>> {
-  const id = await creation.create('customer', () => creation.yalst.createCustomer());
-  return creation.fill('customer', CUSTOMERS, id, changes);
+  const id = await creation.create('customer', async () =>
+    sendNewCustomer(creation.yalst, await preflight.hello()),
+  );
+  return creation.fill(CUSTOMERS, id, changes);
 }
 
-async function makeSite(
+export async function makeSite(
+  writer: Writer,
   creation: Creation,
-  customerId: string,
-  changes: Change<SiteValues>[],
+  preflight: Preflight,
+  { customerId, changes }: { customerId: string; changes: Change<SiteValues>[] },
 ): Promise<Dated<Site>> {
-  const id = await creation.create('site', () => creation.yalst.createSite(customerId));
-  return creation.fill('site', SITES, id, changes);
+  const knownIds = creation.has('site') ? [] : await writer.knownSiteIds(customerId);
+  const id = await creation.create('site', async () =>
+    sendNewSite(creation.yalst, await preflight.hello(), { customerId, knownIds }),
+  );
+  return creation.fill(SITES, id, changes);
 }

@@ -1,31 +1,34 @@
 import type { Commands } from '../../yalst/commands.js';
-import { errorForCode, expected, YalstError } from '../../yalst/error.js';
+import { errorForCode, expected, UnreadableRecord, YalstError } from '../../yalst/error.js';
 import { NEW_OPERATOR_FIELDS, type NewOperator } from '../../yalst/fields.js';
 import type { Operator } from '../../yalst/records.js';
 import {
-  type Aftermath,
+  type WriteReport,
+  isRetryable,
   type Issue,
   type RecordIds,
-  refuseIfAny,
   UnfinishedWrite,
 } from '../errors.js';
 import { adviceAfter } from './advice.js';
-import { dottedPath, FieldWrite } from './field-write.js';
+import { FieldWrite } from './field-write.js';
 import { type Kind, OPERATORS, type Readable } from './kinds.js';
 import { sendNewOperator } from './new-operator.js';
-import { stillNeeded } from './plan.js';
+import { holdsOthersData, NotNew, undoSpecialCharacters } from './new-record.js';
+import { type Step, stillNeeded } from './plan.js';
 import {
   hasBegun,
-  Journal,
+  type Journal,
   type KeyedRequest,
-  keyIssues,
   type Noun,
   type Progress,
+  storedReason,
 } from './progress.js';
-import { type Change, changesOf } from './validation.js';
+import { type Change, changesOf, dottedPath } from './validation.js';
 import type { Writer } from './writer.js';
 
-interface CreateRequest extends KeyedRequest {
+const MAX_ATTEMPTS = 3;
+
+export interface CreateRequest extends KeyedRequest {
   /** The input's faults, which do not stop a key that has begun: its trial date may have passed. */
   issues: Issue[];
   /** What the mutation makes, in order. */
@@ -34,30 +37,12 @@ interface CreateRequest extends KeyedRequest {
   parents?: RecordIds;
 }
 
-/** Runs a creating mutation, or goes on from where an attempt with the same key stopped. */
-export async function runCreation<Result>(
-  writer: Writer,
-  request: CreateRequest,
-  steps: (creation: Creation) => Promise<Result>,
-): Promise<Result> {
-  const faultsOfKey = keyIssues(request.idempotencyKey);
-  if (faultsOfKey.length > 0 || !request.idempotencyKey) {
-    refuseIfAny([...request.issues, ...faultsOfKey]);
-  }
-  return writer.run(() =>
-    writer.withCreateLock(async (records) => {
-      const journal = new Journal(records, request, writer.fingerprintKey);
-      const progress = await journal.open();
-      if (!hasBegun(progress)) refuseIfAny(request.issues);
-      return new Creation(writer, request, journal, progress).run(steps);
-    }),
-  );
-}
-
 /** One attempt at a creating mutation. Each step is skipped if an earlier attempt finished it. */
 export class Creation {
   /** What the fields of the record in hand were left as, if writing them failed. */
-  private aftermath?: Aftermath;
+  private report?: WriteReport;
+  /** What this attempt has created, as opposed to an earlier one. */
+  private readonly createdNow = new Set<Noun>();
 
   constructor(
     private readonly writer: Writer,
@@ -94,7 +79,7 @@ export class Creation {
     }
   }
 
-  /** Sends a create, at most once for a key. `applies` names the fields that the call itself sets. */
+  /** Makes a record, at most once for a key. `applies` names the fields that the call itself sets. */
   async create(noun: Noun, send: () => Promise<string>, applies: string[] = []): Promise<string> {
     const { progress } = this;
     const existing = progress.created[noun];
@@ -106,12 +91,13 @@ export class Creation {
       unsettled: { noun, reason: 'INTERRUPTED', code: null },
     });
     try {
-      progress.created[noun] = await (noun === 'operator' ? send() : this.writer.create(send));
+      progress.created[noun] = await this.sendCreate(noun, send);
     } catch (error) {
       const { effect, reason, code } = expected(error);
-      if (effect !== 'none') progress.unsettled = { noun, reason, code };
+      if (effect !== 'none') progress.unsettled = { noun, reason: storedReason(reason), code };
       throw error;
     }
+    this.createdNow.add(noun);
     progress.applied.push(...applies);
     await this.tryToSave();
     return progress.created[noun];
@@ -135,17 +121,17 @@ export class Creation {
 
   /** Writes a new record's fields. They have no old values that would be worth putting back. */
   async fill<Values, Held extends Readable<Values>>(
-    noun: Noun,
     kind: Kind<Values, Held>,
     id: string,
     changes: Change<Values>[],
   ): Promise<Held> {
     const { progress, yalst } = this;
+    const { noun } = kind;
     if (progress.filled.includes(noun)) return kind.read(yalst, id);
 
     return this.writer.withRecordLock(kind, id, async () => {
-      const before = await kind.read(yalst, id);
-      const steps = stillNeeded(changes, before).filter(
+      const before = await this.readNew(kind, id, changes);
+      const steps: Step<Values>[] = stillNeeded(changes, before).filter(
         (step) => !(step.field.writeOnly && progress.applied.includes(dottedPath(step))),
       );
       const paths = steps.map(dottedPath);
@@ -153,16 +139,50 @@ export class Creation {
 
       const fields = new FieldWrite(yalst, kind, id, before);
       try {
-        const record = await fields.apply(steps);
+        const record = await fields.apply(steps, { isScreened: true });
         progress.applied.push(...paths);
         progress.filled.push(noun);
         return record;
       } catch (error) {
-        this.aftermath = await fields.rollBack();
-        progress.applied.push(...(this.aftermath?.applied ?? []));
+        if (error instanceof UnreadableRecord) undoSpecialCharacters(steps);
+        this.report = await fields.rollBack();
+        progress.applied.push(...(this.report?.applied ?? []));
         throw error;
       }
     });
+  }
+
+  /** Once a record exists, a create that a rate limiter is proven to have stopped is sent again. */
+  private async sendCreate(noun: Noun, send: () => Promise<string>): Promise<string> {
+    for (let attempt = 1; ; attempt++) {
+      const result = await (noun === 'operator' ? send() : this.writer.create(send)).catch(
+        expected,
+      );
+      if (typeof result === 'string') return result;
+      const wasStopped = result.reason === 'RATE_LIMITED' && result.effect === 'none';
+      if (!wasStopped || !hasBegun(this.progress) || attempt === MAX_ATTEMPTS) throw result;
+    }
+  }
+
+  /** Reads a record that is about to be filled, and gives up a "new" customer that is someone's. */
+  private async readNew<Values, Held extends Readable<Values>>(
+    kind: Kind<Values, Held>,
+    id: string,
+    changes: Change<Values>[],
+  ): Promise<Held> {
+    const { progress } = this;
+    const reading = kind.read(this.yalst, id);
+    if (kind.noun !== 'customer' || progress.applied.length > 0) return reading;
+
+    const isFirstAttempt = this.createdNow.has('customer');
+    const customer = await reading.catch((error: unknown) => {
+      if (!(error instanceof UnreadableRecord && isFirstAttempt)) throw error;
+    });
+    if (customer && !holdsOthersData(customer, isFirstAttempt ? [] : changes)) return customer;
+    const failure = new NotNew(`customer ${id}`, 'already holds data');
+    delete progress.created.customer;
+    progress.unsettled = { noun: 'customer', reason: failure.reason, code: null };
+    throw failure;
   }
 
   private unfinished(cause: YalstError): UnfinishedWrite {
@@ -171,15 +191,15 @@ export class Creation {
       customerId: progress.created.customer ?? request.parents?.customerId,
       siteId: progress.created.site ?? request.parents?.siteId,
     };
-    const aftermath = {
+    const report = {
       applied: progress.applied,
-      uncertain: this.aftermath?.uncertain ?? [],
+      uncertain: this.report?.uncertain ?? [],
       overwritten: [],
-      isUnknown: progress.unsettled !== undefined || this.aftermath?.isUnknown === true,
+      isUnknown: progress.unsettled !== undefined || this.report?.isUnknown === true,
     };
     const canResend = Boolean(request.idempotencyKey);
-    const advice = adviceAfter(cause, progress, request.makes, canResend);
-    return new UnfinishedWrite(cause, aftermath, ids, { advice, canResend });
+    const advice = adviceAfter(progress, request.makes, isRetryable(cause, report, canResend));
+    return new UnfinishedWrite(cause, report, ids, { advice, canResend });
   }
 
   /** What is stored already is safe: at worst, it reports an unknown outcome. */

@@ -9,7 +9,7 @@ import {
   type Table,
 } from '../../yalst/fields.js';
 import type { Customer, Site, UnknownValue } from '../../yalst/records.js';
-import { type Dated, dated } from '../dated.js';
+import { type Dated, dated, now } from '../dated.js';
 
 /** A field left out stays as it is, and null empties it. */
 export type Input<Values> = { [Name in keyof Values]?: Values[Name] | null };
@@ -22,12 +22,30 @@ export interface Kind<Values, Held extends Readable<Values>> {
   noun: 'customer' | 'site' | 'operator';
   table: Table<Values>;
   read: (yalst: Commands, id: string) => Promise<Held>;
+  /** Stands in for a record that exists but cannot be read, where some fields can still be written. */
+  unreadable?: (id: string) => Held;
 }
 
-export const CUSTOMERS: Kind<CustomerValues, Dated<Customer>> = {
+/** With `unreadable`, only the id is known, and the nulls of the other fields mean nothing. */
+export type CustomerRecord = Dated<Customer> & { unreadable?: true };
+
+export const CUSTOMERS: Kind<CustomerValues, CustomerRecord> = {
   noun: 'customer',
   table: CUSTOMER,
   read: (yalst, id) => dated(() => yalst.readCustomer(id)),
+  unreadable: (id) => ({
+    id,
+    company: null,
+    contactPerson: null,
+    street: null,
+    city: null,
+    country: null,
+    phone: null,
+    email: null,
+    notes: null,
+    readAt: now(),
+    unreadable: true,
+  }),
 };
 
 export const SITES: Kind<SiteValues, Dated<Site>> = {

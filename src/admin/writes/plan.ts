@@ -1,4 +1,5 @@
 import type { Commands } from '../../yalst/commands.js';
+import { signsOfEscaping, unescapeText } from '../../yalst/escaping.js';
 import type { Table } from '../../yalst/fields.js';
 import { UnknownValue } from '../../yalst/records.js';
 import type { Readable } from './kinds.js';
@@ -38,9 +39,37 @@ export function stillNeeded<Values>(
   changes: Change<Values>[],
   before: Readable<Values>,
 ): Change<Values>[] {
-  return changes.filter(
-    (change) => change.field.writeOnly ?? heldText(before, change) !== textOf(change),
-  );
+  return changes.filter((change) => change.field.writeOnly ?? !isHeld(before, change));
+}
+
+function isHeld<Values>(record: Readable<Values>, change: Change<Values>): boolean {
+  const held = heldValue(record, change);
+  // Such a value is read as null, and so comes back from a form as null.
+  if (held instanceof UnknownValue) return change.value === null;
+  const { equals } = change.field;
+  if (!equals) return heldText(record, change) === textOf(change);
+  return held === null || change.value === null
+    ? held === change.value
+    : equals(held, change.value);
+}
+
+/** The same change with one round of escaping undone, if its text shows any. */
+export function unescaped<Values>(
+  change: Change<Values>,
+  escaping = signsOfEscaping(textOf(change))[0],
+): Change<Values> | undefined {
+  const { fromText } = change.field;
+  const text = unescapeText(textOf(change), escaping ?? 'none');
+  return fromText && text !== textOf(change) ? { ...change, value: fromText(text) } : undefined;
+}
+
+/** An old value as a caller would write it: "BASIC", "5", "FULL" or a trial's last day. */
+export function shownValue(value: unknown): string | null {
+  if (value instanceof UnknownValue) return value.text;
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (typeof value !== 'object' || value === null) return null;
+  return shownValue(Reflect.get(value, 'expiresOn')) ?? 'FULL';
 }
 
 /** Puts the old value beside each change, if it would pass the checks that a new value must. */
@@ -54,9 +83,12 @@ export async function withUndo<Values>(
     const value = heldValue(record.before, change);
     if (change.field.writeOnly || value instanceof UnknownValue) return undefined;
     if (typeof value === 'object' && value && 'expired' in value && value.expired) return undefined;
-    const undo = { ...change, value };
-    if (updateIssues(yalst, record.table, record.id, [undo]).length > 0) return undefined;
-    return (await preflight.refusalOf(undo)) ? undefined : undo;
+    const asRead = { ...change, value };
+    // Escaped text can be longer than the field allows, and must then be written as it was typed.
+    const undo = [asRead, unescaped(asRead)].find(
+      (each) => each && updateIssues(yalst, record.table, record.id, [each]).length === 0,
+    );
+    return !undo || (await preflight.refusalOf(undo)) ? undefined : undo;
   }
 
   const steps: Step<Values>[] = [];

@@ -1,7 +1,8 @@
 import type { Commands } from '../../yalst/commands.js';
 import { errorForCode, expected, YalstError } from '../../yalst/error.js';
 import type { Installation } from '../../yalst/records.js';
-import { blaming, type Issue, issueAt, refuseIfAny } from '../errors.js';
+import { atField, type Issue, issueAt, refuseIfAny } from '../errors.js';
+import { type FieldText, screen } from './firewall.js';
 import { type Change, textOf } from './validation.js';
 
 /** Suhosin's default: a longer value may be dropped, which would empty the field. */
@@ -12,6 +13,12 @@ export class Preflight {
   private installation?: Promise<Installation>;
 
   constructor(private readonly yalst: Commands) {}
+
+  /** Before a create: throws unless the address, the login and the method work, and each value passes the firewall. */
+  async requireAccess(values: FieldText[], customerId?: string): Promise<void> {
+    await (this.installation = screen(this.yalst, values));
+    await this.yalst.checkPostedValues(customerId);
+  }
 
   async requireFreeLicense(): Promise<void> {
     const { licenseCount, siteCount } = await this.hello();
@@ -43,14 +50,14 @@ export class Preflight {
     } catch (error) {
       const failure = expected(error);
       if (failure.reason === 'VALUE_TOO_LONG') return failure;
-      throw blaming(path, failure);
+      throw atField(path, failure);
     }
     return new YalstError('VALUE_NOT_STORED', {
-      message: `yalst's server drops a value of ${Buffer.byteLength(text)} bytes. Keep it to ${SURE_TO_ARRIVE_BYTES}, or have suhosin.get.max_value_length raised.`,
+      message: `yalst's server drops a value of ${Buffer.byteLength(text)} bytes. Keep it to ${SURE_TO_ARRIVE_BYTES}, or have Suhosin's max_value_length raised.`,
     });
   }
 
-  private hello(): Promise<Installation> {
+  hello(): Promise<Installation> {
     return (this.installation ??= this.yalst.hello());
   }
 }

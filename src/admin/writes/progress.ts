@@ -89,6 +89,14 @@ export class Journal {
   }
 }
 
+/** A replica of the first release must be able to open the record, and knows only its own reasons. */
+export function storedReason(reason: Reason): Reason {
+  if (reason === 'RATE_LIMITED') return 'UNREACHABLE';
+  return reason === 'POST_NOT_SUPPORTED' || reason === 'BLOCKED_BY_FIREWALL'
+    ? 'ACCESS_DENIED'
+    : reason;
+}
+
 export function hasBegun({ created, unsettled }: Progress): boolean {
   return unsettled !== undefined || Object.keys(created).length > 0;
 }

@@ -1,27 +1,48 @@
-import { errorForCode, expected } from '../../yalst/error.js';
+import type { Commands } from '../../yalst/commands.js';
+import { errorForCode, expected, UnreadableRecord, YalstError } from '../../yalst/error.js';
 import type { CustomerValues, OperatorValues, SiteValues } from '../../yalst/fields.js';
-import type { Customer, Operator, Site } from '../../yalst/records.js';
+import type { Operator, Site } from '../../yalst/records.js';
 import type { Dated } from '../dated.js';
 import { idsOf, refuseIfAny, UnfinishedWrite } from '../errors.js';
 import { FieldWrite } from './field-write.js';
-import { CUSTOMERS, type Input, type Kind, OPERATORS, type Readable, SITES } from './kinds.js';
+import {
+  type CustomerRecord,
+  CUSTOMERS,
+  type Input,
+  type Kind,
+  OPERATORS,
+  type Readable,
+  SITES,
+} from './kinds.js';
 import { stillNeeded, withUndo } from './plan.js';
 import { Preflight } from './preflight.js';
-import { changesOf, idIssues, updateIssues } from './validation.js';
+import { type Change, changesOf, idIssues, updateIssues } from './validation.js';
+import { differsOnlyIn, versionOf } from './version.js';
 import type { Writer } from './writer.js';
+
+/** Is told the fields that an update has to change, once it has read the record. */
+export type OnPlan = (fields: string[]) => void;
+
+interface UpdateArguments<Values> {
+  id: string;
+  input: Input<Values>;
+  ifVersion?: string | null;
+}
 
 export function updateCustomer(
   writer: Writer,
-  { id, input }: { id: string; input: Input<CustomerValues> },
-): Promise<Dated<Customer>> {
-  return update(writer, CUSTOMERS, { argument: 'id', id, input });
+  args: UpdateArguments<CustomerValues>,
+  { onPlan }: { onPlan: OnPlan },
+): Promise<CustomerRecord> {
+  return update(writer, CUSTOMERS, { ...args, argument: 'id', onPlan });
 }
 
 export function updateSite(
   writer: Writer,
-  { id, input }: { id: string; input: Input<SiteValues> },
+  args: UpdateArguments<SiteValues>,
+  { onPlan }: { onPlan: OnPlan },
 ): Promise<Dated<Site>> {
-  return update(writer, SITES, { argument: 'id', id, input });
+  return update(writer, SITES, { ...args, argument: 'id', onPlan });
 }
 
 export async function updateFirstOperator(
@@ -42,37 +63,79 @@ export async function updateFirstOperator(
 async function update<Values, Held extends Readable<Values>>(
   writer: Writer,
   kind: Kind<Values, Held>,
-  request: { argument: string; id: string; input: Input<Values> },
+  request: UpdateArguments<Values> & { argument: string; onPlan?: OnPlan },
 ): Promise<Held> {
   const { yalst } = writer;
   const { table } = kind;
   const changes = changesOf(table.fields, request.input, ['input']);
-  refuseIfAny([
-    ...idIssues(table.id, request.id, request.argument),
-    ...updateIssues(yalst, table, request.id, changes),
-  ]);
+  const faultsOfId = idIssues(table.id, request.id, request.argument);
+  // A readable field may hold its faulty value already, so its faults wait for the read.
+  let faults = [...faultsOfId, ...updateIssues(yalst, table, request.id, changes)];
+  const readable = changes.filter(({ field }) => !field.writeOnly);
+  if (faultsOfId.length > 0 || readable.length === 0) refuseIfAny(faults);
   const id = table.id.require(request.id);
 
-  async function write(): Promise<Held> {
-    const before = await kind.read(yalst, id);
-    refuseIfAny(updateIssues(yalst, table, id, changes, before));
+  async function readThenWrite(): Promise<Held> {
+    const before = await kind.read(yalst, id).catch((error: unknown) => {
+      const needsNoRead = changes.length > 0 && readable.length === 0;
+      if (error instanceof UnreadableRecord && needsNoRead && kind.unreadable) {
+        return kind.unreadable(id);
+      }
+      throw error;
+    });
+    faults = [];
     const needed = stillNeeded(changes, before);
-    const preflight = new Preflight(yalst);
-    await preflight.require(needed);
-    const steps = await withUndo(needed, { table, id, before }, yalst, preflight);
-
-    const fields = new FieldWrite(yalst, kind, id, before);
-    try {
-      return await fields.apply(steps);
-    } catch (error) {
-      const aftermath = await fields.rollBack();
-      if (!aftermath) throw error;
-      const advice = aftermath.isUnknown
-        ? 'It is not known whether the fields in `uncertain` were written. Read the record before you write again.'
-        : 'The update could not be undone in full: see `applied` and `overwritten`.';
-      throw new UnfinishedWrite(expected(error), aftermath, idsOf(id), { advice, canResend: true });
-    }
+    request.onPlan?.(needed.map(({ name }) => String(name)));
+    if (isStale(request.ifVersion, kind, before, changes)) throw new YalstError('STALE_VERSION');
+    refuseIfAny(updateIssues(yalst, table, id, needed, before));
+    const hasVersion = typeof request.ifVersion === 'string';
+    return write(yalst, kind, { id, before, hasVersion }, needed);
   }
 
-  return writer.run(() => writer.withRecordLock(kind, id, write));
+  try {
+    return await writer.run(() => writer.withRecordLock(kind, id, readThenWrite));
+  } catch (error) {
+    if (error instanceof YalstError) refuseIfAny(faults);
+    throw error;
+  }
+}
+
+/** A version that no longer matches is let through only for the repeat of an update that has worked. */
+function isStale<Values, Held extends Readable<Values>>(
+  version: string | null | undefined,
+  { table }: Kind<Values, Held>,
+  record: Held,
+  changes: Change<Values>[],
+): boolean {
+  if (typeof version !== 'string' || version === versionOf(table, record)) return false;
+  const needed = stillNeeded(changes, record);
+  if (needed.length === 0) return false;
+  // No read shows whether a password or a flag was written. They go again if nobody else has edited.
+  const isRestUnreadable = needed.every(({ field }) => field.writeOnly);
+  return !(isRestUnreadable && differsOnlyIn(table, record, version, changes));
+}
+
+async function write<Values, Held extends Readable<Values>>(
+  yalst: Commands,
+  kind: Kind<Values, Held>,
+  { id, before, hasVersion }: { id: string; before: Held; hasVersion: boolean },
+  changes: Change<Values>[],
+): Promise<Held> {
+  const preflight = new Preflight(yalst);
+  await preflight.require(changes);
+  const steps = await withUndo(changes, { table: kind.table, id, before }, yalst, preflight);
+
+  const fields = new FieldWrite(yalst, kind, id, before);
+  try {
+    return await fields.apply(steps);
+  } catch (error) {
+    const report = await fields.rollBack();
+    if (!report) throw error;
+    const advice = report.isUnknown
+      ? 'It is not known whether the fields in `uncertain` were written. Read the record before you write again.'
+      : 'The update could not be undone in full: see `applied` and `overwritten`.';
+    // What is left has changed the version, so a request that names the old one would be refused.
+    const canResend = !hasVersion || report.overwritten.length === 0;
+    throw new UnfinishedWrite(expected(error), report, idsOf(id), { advice, canResend });
+  }
 }

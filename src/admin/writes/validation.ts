@@ -30,6 +30,10 @@ export function changesOf<Values>(
   return changes;
 }
 
+export function dottedPath({ path }: { path: string[] }): string {
+  return path.join('.');
+}
+
 /** The value as it goes to yalst. */
 export function textOf<Values>({ field, value }: Change<Values>): string {
   return value === null ? '' : field.encode(value);
@@ -74,7 +78,7 @@ export function updateIssues<Values>(
     if (other && value && value === valueOf(other.name)) {
       issues.push(broken(path, other.code, `differ from ${other.name}`));
     }
-    const limit = yalst.exceededUrlLimit(table, someId, name, value);
+    const limit = yalst.exceededUrlLimit({ table, id: someId, name, value });
     if (limit !== undefined) {
       const message = `${path.join('.')} makes the request to yalst longer than its limit of ${limit} bytes (YALST_MAX_URL_BYTES).`;
       issues.push({ path, code: null, reason: 'VALUE_TOO_LONG', message });

@@ -1,0 +1,73 @@
+import { POST_ADVICE } from './answer.js';
+import type { Call } from './calls.js';
+import { expected, withoutEffect, YalstError } from './error.js';
+import { SITE_ID } from './ids.js';
+
+// Calls that yalst must refuse. They change nothing, and the code of the refusal answers a question.
+
+export type Send = <Result>(call: Call<Result>) => Promise<Result>;
+export type Operators = 'none' | 'several' | 'perhapsOne';
+
+/** Whether a value like this reaches the script. Asks for a customer number of the same size. */
+export async function wouldArrive(send: Send, text: string): Promise<boolean> {
+  // "%39" is a 9 too, and makes the request as long as the value would.
+  const cno = new URLSearchParams({ text })
+    .toString()
+    .slice('text='.length)
+    .replace(/%..|./g, (byte) => (byte.length > 1 ? '%39' : '9'));
+  return (await refusalOf(send, 'customer.read', `cno=${cno}`, [35, 36, 38])) !== 35;
+}
+
+/** What an update without a field reveals of a site's operators. */
+export async function probeOperators(send: Send, siteId: string): Promise<Operators> {
+  const site = `site=${SITE_ID.require(siteId)}`;
+  const code = await refusalOf(send, 'firstop.update', site, [96, 97, 98]);
+  if (code === 98) return 'perhapsOne';
+  return code === 96 ? 'none' : 'several';
+}
+
+/** Throws unless a create without a login shows that the site has an operator. */
+export async function requireOperator(send: Send, siteId: string): Promise<void> {
+  const site = `site=${SITE_ID.require(siteId)}`;
+  const code = await refusalOf(send, 'firstop.create', site, [82, 83, 85, 93]);
+  if (code !== 82) throw new YalstError('OPERATORS_UNKNOWN', { code });
+}
+
+/** A script that looks for `value` in the URL alone answers a POSTed update "OK", and empties the field. */
+export class PostedValueCheck {
+  private hasPassed = false;
+  /** The check needs a customer that exists. This is the best guess at one. */
+  private customerId = '1';
+
+  /** Throws unless `value` is shown to arrive. Gives false if there is no such customer to ask about. */
+  async run(send: Send, customerId = this.customerId): Promise<boolean> {
+    if (this.hasPassed) return true;
+    const query = `cno=${customerId}&update=country&value=!!`;
+    const code = await refusalOf(send, 'customer.update', query, [38, 51, 52]).catch(
+      (error: unknown) => {
+        throw withoutEffect(expected(error));
+      },
+    );
+    if (code === 38) return false;
+    this.customerId = customerId;
+    if (code === 52) return (this.hasPassed = true);
+    const message = `yalst does not see the value of a POSTed update, and would empty the field. ${POST_ADVICE}`;
+    throw new YalstError('POST_NOT_SUPPORTED', { message });
+  }
+}
+
+/** Gives the code if it is one of those foreseen. */
+function refusalOf(
+  send: Send,
+  command: string,
+  query: string,
+  foreseen: number[],
+): Promise<number> {
+  return send<never>({ command, query, isWrite: false, decode: () => undefined }).catch(
+    (error: unknown) => {
+      const { code } = expected(error);
+      if (code !== null && foreseen.includes(code)) return code;
+      throw error;
+    },
+  );
+}
