@@ -13,6 +13,7 @@ export default defineConfig({
         test: {
           name: 'e2e',
           include: ['test/e2e/*.test.ts'],
+          globalSetup: 'test/e2e/tools/install.js',
           testTimeout: 300_000,
           hookTimeout: 600_000,
         },

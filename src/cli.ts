@@ -72,7 +72,8 @@ async function main(): Promise<number> {
     return print(`${z.object({ version: z.string() }).parse(JSON.parse(manifest)).version}\n`);
   }
 
-  const environment = readEnvironment();
+  const { environment, warnings } = readEnvironment();
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
   switch (command) {
     case 'serve': {
       const settings = fromEnvironment(serverSettings, withSecretFiles(environment));

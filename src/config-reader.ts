@@ -22,7 +22,22 @@ export function setting<Schema extends z.ZodType>(
   return schema;
 }
 
+/** The secrets that may also be given as NAME_FILE. */
+export const FROM_FILES = ['YALST_API_KEY', 'GATEWAY_TOKENS'];
+
 export type Environment = Record<string, string | undefined>;
+
+/** config.ini has its values in quotes, and Docker's --env-file passes quotes on. */
+export function unquote(value: string): string {
+  return value
+    .trim()
+    .replace(/^(["'])(.*)\1$/s, '$2')
+    .trim();
+}
+
+export function variablesOf(schema: z.ZodObject): string[] {
+  return Object.keys(schema.shape).flatMap((key) => aboutKey(schema, key)?.variable ?? []);
+}
 
 /** Checks a library user's options. */
 export function fromOptions<Schema extends z.ZodObject>(
@@ -40,7 +55,12 @@ export function fromEnvironment<Schema extends z.ZodObject>(
   const values = Object.keys(schema.shape).map(
     (key) => [key, environment[variableOf(key)]] as const,
   );
-  return parse(schema, Object.fromEntries(values), variableOf);
+  return parse(schema, Object.fromEntries(values), (key) => {
+    const file = `${variableOf(key)}_FILE`;
+    return FROM_FILES.includes(variableOf(key)) && environment[file]
+      ? `The text in ${file}`
+      : variableOf(key);
+  });
 }
 
 function aboutKey(
@@ -78,7 +98,10 @@ function accessProblems(
   const problems: string[] = [];
   const jwtKeys = ['jwksUrl', 'jwtIssuer', 'jwtAudience'];
   const unset = jwtKeys.filter((key) => values[key] === undefined);
-  if (unset.length > 0 && unset.length < jwtKeys.length) {
+  const wantsJwts = Object.keys(values).some(
+    (key) => /^jw[kt]/.test(key) && values[key] !== undefined,
+  );
+  if (wantsJwts && unset.length > 0) {
     problems.push(`${unset.map(nameOf).join(' and ')} must be set too, to check JWTs.`);
   }
 

@@ -1,83 +1,24 @@
 import { z } from 'zod';
-import { setting } from './config-reader.js';
+import { setting, unquote } from './config-reader.js';
+import { choice, flag, list, optionalUrl, proxy, text, whole } from './config-types.js';
 import { parseEndpoint } from './yalst/endpoint.js';
-
-function whole(
-  variable: string,
-  fallback: number,
-  min: number,
-  max = 2 ** 31 - 1,
-): z.ZodDefault<z.ZodType<number, number | string>> {
-  const number = z.union([z.number(), z.string().regex(/^\d+$/).transform(Number)]);
-  const schema = number.pipe(z.int().min(min).max(max)).default(fallback);
-  return setting(variable, `be a whole number from ${min} to ${max}`, schema);
-}
-
-function flag(variable: string): z.ZodDefault<z.ZodType<boolean, boolean | string>> {
-  return setting(
-    variable,
-    'be true or false',
-    z.union([z.boolean(), z.stringbool()]).default(false),
-  );
-}
-
-function optionalUrl(variable: string, form: RegExp, example: string): z.ZodOptional<z.ZodURL> {
-  // A bare "%" in a password would stop the client that takes this URL, with the URL in its error.
-  const url = z
-    .url()
-    .regex(form)
-    .regex(/^([^%]|%[\da-f]{2})*$/i);
-  return setting(variable, `be a URL such as ${example}`, url.optional());
-}
-
-/** One of some words, in any letter case. The first is the default. */
-function choice<const Word extends string>(
-  variable: string,
-  words: readonly [Word, ...Word[]],
-): z.ZodDefault<z.ZodType<Word, string>> {
-  const word: z.ZodType<Word, string> = z.string().toLowerCase().pipe(z.literal(words));
-  return setting(
-    variable,
-    `be one of ${words.join(', ')}`,
-    word.default(() => words[0]),
-  );
-}
-
-/** As for curl, a proxy without a scheme is an http one, and its port is then 1080 by default. */
-function proxy(variable: string): z.ZodOptional<z.ZodType<string, string>> {
-  const example = 'http://proxy.example.com:3128';
-  const url = z
-    .string()
-    .transform((text) => {
-      if (text.includes('://')) return text;
-      return `http://${/:\d+\/?$/.test(text) ? text : text.replace(/\/?$/, ':1080')}`;
-    })
-    .pipe(optionalUrl(variable, /^https?:/, example).unwrap());
-  return setting(variable, `be a URL such as ${example}`, url.optional());
-}
-
-const list = z.union([
-  z.array(z.string()),
-  z.string().transform((text) =>
-    text
-      .split(/[,\n]/)
-      .map((item) => item.trim())
-      .filter(Boolean),
-  ),
-]);
 
 const token = z
   .string()
-  .regex(/^[\w.@-]+:(read|write):[!-~]{32,}$/)
-  .transform((text) => {
-    const [name = '', access, ...secret] = text.split(':');
-    return { name, canWrite: access === 'write', secret: secret.join(':') };
+  .regex(/^[\w.@-]+:(metrics|read|write):[!-~]{32,}$/)
+  .transform((given) => {
+    const [name = '', access, ...secret] = given.split(':');
+    return {
+      name,
+      access: z.enum(['metrics', 'read', 'write']).parse(access),
+      secret: secret.join(':'),
+    };
   });
 
 const origin = z
   .url({ protocol: /^https?$/, abort: true })
-  .refine((text) => new URL(text).pathname === '/' && !text.includes('*'))
-  .transform((text) => new URL(text).origin);
+  .refine((given) => new URL(given).pathname === '/' && !given.includes('*'))
+  .transform((given) => new URL(given).origin);
 
 export const clientSettings = z.object({
   url: setting(
@@ -88,7 +29,10 @@ export const clientSettings = z.object({
   apiKey: setting(
     'YALST_API_KEY',
     "be the 32 hexadecimal characters of api_key in yalst's data/config.ini",
-    z.string().regex(/^[\da-f]{32}$/i),
+    z
+      .string()
+      .overwrite(unquote)
+      .regex(/^[\da-f]{32}$/i),
   ),
   timeoutMs: whole('YALST_TIMEOUT_MS', 10_000, 1),
   maxConnections: whole('YALST_MAX_CONNECTIONS', 8, 1, 1000),
@@ -140,22 +84,28 @@ export const gatewaySettings = directorySettings.extend({
   cacheTtlMs: whole('GATEWAY_CACHE_TTL_MS', 2000, 0),
   tokens: setting(
     'GATEWAY_TOKENS',
-    'be name:read:secret or name:write:secret, with commas between, and secrets of 32 characters or more',
+    'be name:read:secret, name:write:secret or name:metrics:secret, with commas between, and secrets of 32 characters or more',
     list.pipe(z.array(token).min(1)).optional(),
   ),
   jwksUrl: optionalUrl('GATEWAY_JWKS_URL', /^https?:/, 'https://login.example.com/jwks.json'),
-  jwtIssuer: setting(
-    'GATEWAY_JWT_ISSUER',
-    "be the tokens' iss claim",
-    z.string().min(1).optional(),
+  jwtIssuer: setting('GATEWAY_JWT_ISSUER', "be the tokens' iss claim", text().optional()),
+  jwtAudience: setting('GATEWAY_JWT_AUDIENCE', "be the tokens' aud claim", text().optional()),
+  jwtAudienceClaim: setting(
+    'GATEWAY_JWT_AUDIENCE_CLAIM',
+    'name the claim that holds the audience, such as client_id',
+    text().default('aud'),
   ),
-  jwtAudience: setting(
-    'GATEWAY_JWT_AUDIENCE',
-    "be the tokens' aud claim",
-    z.string().min(1).optional(),
+  jwtClaim: setting(
+    'GATEWAY_JWT_CLAIM',
+    'name the claim that holds the rights, such as roles or realm_access.roles',
+    text().optional(),
   ),
+  jwtRead: setting('GATEWAY_JWT_READ', 'name a scope or role', text().default('yalst:read')),
+  jwtWrite: setting('GATEWAY_JWT_WRITE', 'name a scope or role', text().default('yalst:write')),
   allowAnonymous: flag('GATEWAY_ALLOW_ANONYMOUS'),
   readOnly: flag('GATEWAY_READ_ONLY'),
+  graphiql: flag('GATEWAY_GRAPHIQL', true),
+  introspection: flag('GATEWAY_INTROSPECTION', true),
   corsOrigins: setting(
     'GATEWAY_CORS_ORIGINS',
     'be origins such as https://admin.example.com, with commas between, and no path or *',
@@ -180,6 +130,7 @@ export const listenSettings = z.object({
 
 export const serverSettings = gatewaySettings.extend({
   ...listenSettings.shape,
+  pluginsModule: setting('GATEWAY_PLUGINS', 'name a module', text().optional()),
   shutdownTimeoutMs: whole('GATEWAY_SHUTDOWN_TIMEOUT_MS', 25_000, 1),
 });
 

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { createAdmin } from './admin/admin.js';
 import type { GatewaySettings } from './config.js';
+import type { GatewayPlugin } from './server/user-plugins.js';
 import { Metrics } from './server/metrics.js';
 import { createReadiness } from './server/readiness.js';
 import { traceCalls } from './server/tracing.js';
@@ -27,7 +28,7 @@ export interface AssembledGateway extends Gateway {
 export function assembleGateway(
   settings: GatewaySettings,
   logger: Logger,
-  { isDemo = false } = {},
+  { isDemo = false, plugins = [] }: { isDemo?: boolean; plugins?: GatewayPlugin[] } = {},
 ): AssembledGateway {
   const metrics = new Metrics(() => connection.queue.depth);
   const connection: Connection = new Connection(settings, traceCalls(metrics.observeCall));
@@ -40,7 +41,7 @@ export function assembleGateway(
     : createMemoryStore();
   const admin = createAdmin({ yalst, store, logger, settings });
   const readiness = createReadiness(yalst, store);
-  const yoga = createServer({ settings, logger, admin, metrics, readiness, isDemo });
+  const yoga = createServer({ settings, logger, admin, metrics, readiness, isDemo, plugins });
 
   return {
     yoga,

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { fromOptions } from './config-reader.js';
 import { clientSettings, gatewaySettings } from './config.js';
 import { assembleGateway, type Gateway } from './gateway.js';
+import { checkPlugins, type GatewayContext, type GatewayPlugin } from './server/user-plugins.js';
 import { Commands } from './yalst/commands.js';
 import { Connection } from './yalst/connection.js';
 
@@ -10,17 +11,21 @@ export { startSimulator } from './simulator/simulator.js';
 export type { Fault, Simulator, SimulatorOptions } from './simulator/simulator.js';
 export { YalstError } from './yalst/error.js';
 export type { Customer, Installation, Site } from './yalst/records.js';
-export type { Gateway };
+export type { Gateway, GatewayContext, GatewayPlugin };
 
 export type GatewayOptions = z.input<typeof gatewaySettings> & {
   /** Takes the place of the gateway's own logger, and of `logLevel`. */
   logger?: Logger;
+  /** Yoga and Envelop plugins. They see every variable, passwords too. */
+  plugins?: (GatewayPlugin | false)[];
 };
 
 /** The gateway, to mount in a server of your own. It reads no environment variable. */
-export function createGateway({ logger, ...options }: GatewayOptions): Gateway {
+export function createGateway({ logger, plugins = [], ...options }: GatewayOptions): Gateway {
   const settings = fromOptions(gatewaySettings, options);
-  const { yoga, close } = assembleGateway(settings, logger ?? pino({ level: settings.logLevel }));
+  const { yoga, close } = assembleGateway(settings, logger ?? pino({ level: settings.logLevel }), {
+    plugins: checkPlugins(plugins, 'plugins'),
+  });
   return { yoga, close };
 }
 

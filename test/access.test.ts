@@ -63,6 +63,26 @@ describe('with tokens', () => {
     expect(await status('/graphql?query={__typename}')).toBe(401);
   });
 
+  test('a metrics token reads /metrics and nothing else', async () => {
+    const { yalst, origin, post } = await startStack({ tokens: `prometheus:metrics:${OTHER}` });
+    expect((await fetch(`${origin}/metrics`, { headers: bearer(OTHER) })).status).toBe(200);
+    for (const query of [INSTALLATION, CREATE_CUSTOMER, '{ __typename }'])
+      expect((await post(query, {}, bearer(OTHER))).status).toBe(403);
+    expect(yalst.calls).toEqual([]);
+  });
+
+  test('a refused mutation logs its audit line, by POST and by GET', async () => {
+    const { origin, post, logs } = await startStack({ tokens });
+    await post(CREATE_CUSTOMER, {}, bearer(READER));
+    await fetch(`${origin}/graphql?query=mutation{createCustomer{__typename}}`, {
+      headers: bearer(WRITER),
+    });
+    expect(logs.filter(({ msg }) => msg === 'mutation')).toMatchObject([
+      { caller: 'token:viewer', mutation: 'createCustomer', outcome: 'FORBIDDEN' },
+      { caller: 'token:ops', mutation: 'createCustomer', outcome: 'FORBIDDEN' },
+    ]);
+  });
+
   test('an idempotency key belongs to its caller', async () => {
     const { run } = await startStack({ tokens });
     const create = async (token) => (await run(CREATE_CUSTOMER, { key: 'k' }, bearer(token))).id;
@@ -181,6 +201,35 @@ test.each([
     expect(headers.get('access-control-allow-origin')).toBe(allowed);
     expect(headers.get('access-control-allow-credentials')).toBeNull();
   }
+});
+
+test('a listed origin may send Cache-Control and a token', async () => {
+  const { origin } = await startStack({ corsOrigins: 'https://admin.example', tokens });
+  const wanted = 'authorization,cache-control,content-type';
+  const { headers } = await fetch(`${origin}/graphql`, {
+    method: 'OPTIONS',
+    headers: { origin: 'https://admin.example', 'access-control-request-headers': wanted },
+  });
+  expect(headers.get('access-control-allow-headers')).toBe(wanted);
+});
+
+test('GraphiQL and introspection can be switched off', async () => {
+  const { origin, request, run } = await startStack({ graphiql: false, introspection: 'false' });
+  const page = await fetch(`${origin}/graphql`, { headers: { accept: 'text/html,*/*' } });
+  expect(page.headers.get('content-type')).not.toContain('html');
+  for (const query of [
+    '{ __schema { types { name } } }',
+    '{ a: __type(name: "Site") { name } }',
+    '{ ...F } fragment F on Query { _service { sdl } }',
+  ]) {
+    expect(await request(query)).toEqual({
+      errors: [
+        expect.objectContaining({ message: expect.stringContaining('GATEWAY_INTROSPECTION') }),
+      ],
+    });
+  }
+  expect(await run('{ _entities(representations: []) { __typename } }')).toEqual([]);
+  expect(await run('{ __typename }')).toBe('Query');
 });
 
 test('what a browser can send to any site never runs a mutation', async () => {

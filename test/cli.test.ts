@@ -132,7 +132,7 @@ test('secrets can come from files', async () => {
   writeFileSync(files.YALST_API_KEY_FILE, `${yalst.apiKey}\n`);
   writeFileSync(files.GATEWAY_TOKENS_FILE, '\n');
   expect((await runCommand(['serve'], { ...settingsFor(yalst), ...env })).output).toContain(
-    'GATEWAY_TOKENS must be',
+    'The text in GATEWAY_TOKENS_FILE must be',
   );
   writeFileSync(
     files.GATEWAY_TOKENS_FILE,

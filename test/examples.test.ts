@@ -47,7 +47,6 @@ test('every example runs under a prefix', async () => {
     expect((await request(prefixText(source, 'Yalst'))).errors).toBeUndefined();
 });
 
-// A query's first run is graphql-js's, and its later ones are compiled.
 test.each(
   [
     ...SOURCES.filter((source) => !source.includes('\nmutation')).map((source) => [
@@ -69,12 +68,12 @@ test.each(
       '{ customer(id: 1) { ... on Customer { id } } customers(search: "\\"`${1}\\\\") { totalCount } }',
     ],
   ].map(([name, source]) => ({ name, source })),
-)('compiled, $name gives what graphql-js gives', async ({ source }) => {
+)('$name gives the same answer each time', async ({ source }) => {
   const { request } = await startDemo();
   await request('{ sites { complete } }');
-  const interpreted = await request(source);
-  expect(interpreted.data).toBeDefined();
-  expect([await request(source), await request(source)]).toEqual([interpreted, interpreted]);
+  const first = await request(source);
+  expect(first.data).toBeDefined();
+  expect([await request(source), await request(source)]).toEqual([first, first]);
 });
 
 test('the operation name picks what runs, and an unsupplied variable leaves its field alone', async () => {

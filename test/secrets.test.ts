@@ -36,6 +36,19 @@ test('an error in a variable or a literal still names the wrong field', async ()
   }
 });
 
+test('a value that looks like the path of an error is not repeated as one', async () => {
+  const { request } = await startStack();
+  const query = 'query ($n: Int) { sites(first: $n) { totalCount } }';
+  for (const n of ['x at "MARKER"', { a: ' at "MARKER"; ' }, [' at "', 'MARKER']])
+    expect(JSON.stringify(await request(query, { n }))).not.toContain('MARKER');
+  const input = Object.fromEntries(Array.from({ length: 60 }, (_, n) => [`f${n}`, 'MARKER']));
+  const { errors } = await request(PROVISION, { input });
+  expect(JSON.stringify(errors)).not.toContain('MARKER');
+  expect(new Set(errors.map(({ extensions }) => extensions.code))).toEqual(
+    new Set(['BAD_USER_INPUT']),
+  );
+});
+
 test('a bug is masked for the caller and logged in full', async () => {
   const yalst = await startYalst();
   const logged = [];

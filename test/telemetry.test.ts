@@ -15,6 +15,28 @@ test('a request id is taken, sent back and logged, unless it is not plain text',
     expect(await idFor(id)).toMatch(/^[\da-f-]{36}$/);
 });
 
+test('the request log names the operation, also one that is refused, and each of a batch', async () => {
+  const { origin, post, logs } = await startStack({ readOnly: true });
+  await post('query A { __typename } query B { __typename }', {}, {}, 'B');
+  await post('{ __typename }');
+  await post('query Wrong { nonsense }');
+  await post('mutation Refused { createCustomer { __typename } }');
+  await post(`query ${'N'.repeat(500)} { __typename }`);
+  await fetch(`${origin}/graphql`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(['A', 'B'].map((name) => ({ query: `query ${name} { __typename }` }))),
+  });
+  expect(logs.filter(({ msg }) => msg === 'request').map((line) => line.operationName)).toEqual([
+    'B',
+    undefined,
+    'Wrong',
+    'Refused',
+    'N'.repeat(100),
+    'A,B',
+  ]);
+});
+
 test('/healthz never calls yalst, and /readyz not for every probe', async () => {
   const { yalst, origin } = await startStack();
   expect((await fetch(`${origin}/healthz`)).status).toBe(200);

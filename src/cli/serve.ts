@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { setFlagsFromString } from 'node:v8';
 import { type Logger, pino } from 'pino';
 import { within } from '../admin/within.js';
 import type { ServerSettings } from '../config.js';
 import { type AssembledGateway, assembleGateway } from '../gateway.js';
 import { cannotListen, stopSignal } from './listen.js';
+import { loadPlugins } from './plugins.js';
 
 // Longer than the 60 s for which load balancers keep idle connections, or they give stray 502s.
 const KEEP_ALIVE_MS = 75_000;
@@ -13,10 +13,9 @@ const REQUEST_TIMEOUT_MS = 30_000;
 
 /** Serves until SIGTERM or SIGINT, and gives the exit code. */
 export async function serve(settings: ServerSettings, { isDemo = false } = {}): Promise<number> {
-  // After one slow spell, V8 would go on placing each request's objects among the long-lived.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+  const plugins = await loadPlugins(settings.pluginsModule);
   const logger = await createLogger(settings.logLevel);
-  const gateway = assembleGateway(settings, logger, { isDemo });
+  const gateway = assembleGateway(settings, logger, { isDemo, plugins });
   const { requestListener } = gateway.yoga;
   const server = createServer(
     { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_TIMEOUT_MS },

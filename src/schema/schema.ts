@@ -1,6 +1,6 @@
 import { printSubgraphSchema } from '@apollo/subgraph';
 import { MapperKind, mapSchema } from '@graphql-tools/utils';
-import { type GraphQLSchema, printSchema } from 'graphql';
+import { GraphQLObjectType, GraphQLSchema, printSchema } from 'graphql';
 import { builder } from './builder.js';
 import { withEachOnItsOwn } from './entities.js';
 import { prefixSchema, prefixText } from './prefix.js';
@@ -18,13 +18,27 @@ const FEDERATION = { linkUrl: 'https://specs.apollo.dev/federation/v2.0' };
 
 /** The schema that is served: the public one, and the fields that a router needs. */
 export function createSchema(prefix = ''): GraphQLSchema {
-  const subgraph = builder.toSubGraphSchema(FEDERATION);
+  const subgraph = withoutFederationDirectives(builder.toSubGraphSchema(FEDERATION));
   return mapSchema(prefix === '' ? subgraph : prefixSchema(subgraph, prefix), {
     [MapperKind.QUERY_ROOT_FIELD]: (field, name) => {
       if (name === '_entities') return withEachOnItsOwn(field);
       if (name !== '_service' || prefix === '') return field;
       const sdl = printSubgraph(prefix).trimEnd();
       return { ...field, resolve: () => ({ sdl }) };
+    },
+  });
+}
+
+/**
+ * Pothos applies @link and @key without defining them, so a plugin could not extend the schema with
+ * `mergeSchemas`. A router reads them from `_service`, which has its own text.
+ */
+function withoutFederationDirectives(schema: GraphQLSchema): GraphQLSchema {
+  const plain = new GraphQLSchema({ ...schema.toConfig(), extensions: {}, extensionASTNodes: [] });
+  return mapSchema(plain, {
+    [MapperKind.OBJECT_TYPE]: (type) => {
+      const extensions = { ...type.extensions, directives: undefined };
+      return new GraphQLObjectType({ ...type.toConfig(), astNode: undefined, extensions });
     },
   });
 }

@@ -3,10 +3,10 @@ import {
   type FragmentDefinitionNode,
   GraphQLError,
   Kind,
-  parse,
+  type parse,
   type SelectionSetNode,
 } from 'graphql';
-import { overLimit, requestError } from './refusal.js';
+import { overLimit } from './refusal.js';
 
 const MAX_TOKENS = 10_000;
 const MAX_DEPTH = 15;
@@ -22,30 +22,36 @@ interface Size {
 
 const NOTHING: Size = { depth: 0, aliases: 0, fields: 0 };
 
-/** Parses, and refuses a document that is too large to be worth validating. */
-export function parseWithinLimits(source: string): DocumentNode {
-  const document = parseFewTokens(source);
+/** Parses, and gives up on a text that has too many tokens. */
+export function withTokenLimit(parseText: typeof parse): typeof parse {
+  return (source, options) => {
+    try {
+      return parseText(source, { ...options, maxLexicalTokens: MAX_TOKENS });
+    } catch (error) {
+      // Nesting deep enough to overflow the parser's stack fits within the tokens.
+      if (error instanceof RangeError) throw overLimit('levels of depth', MAX_DEPTH);
+      if (error instanceof GraphQLError && error.message.includes(`${MAX_TOKENS} tokens`))
+        throw overLimit('tokens', MAX_TOKENS);
+      throw error;
+    }
+  };
+}
+
+const passed = new WeakSet<DocumentNode>();
+
+/** Why a document is too large to be worth validating, if it is. */
+export function checkDocumentSize(document: DocumentNode): GraphQLError | undefined {
+  if (passed.has(document)) return undefined;
   const measure = createMeasure(document);
   for (const definition of document.definitions) {
     if (!('selectionSet' in definition)) continue;
     const { depth, aliases, fields } = measure(definition.selectionSet);
-    if (depth > MAX_DEPTH) throw overLimit('levels of depth', MAX_DEPTH);
-    if (aliases > MAX_ALIASES) throw overLimit('aliases', MAX_ALIASES);
-    if (fields > MAX_FIELDS) throw overLimit('fields', MAX_FIELDS);
+    if (depth > MAX_DEPTH) return overLimit('levels of depth', MAX_DEPTH);
+    if (aliases > MAX_ALIASES) return overLimit('aliases', MAX_ALIASES);
+    if (fields > MAX_FIELDS) return overLimit('fields', MAX_FIELDS);
   }
-  return document;
-}
-
-function parseFewTokens(source: string): DocumentNode {
-  try {
-    return parse(source, { maxLexicalTokens: MAX_TOKENS });
-  } catch (error) {
-    // Nesting deep enough to overflow the parser's stack fits within the tokens.
-    if (error instanceof RangeError) throw overLimit('levels of depth', MAX_DEPTH);
-    if (!(error instanceof GraphQLError)) throw error;
-    if (error.message.includes(`${MAX_TOKENS} tokens`)) throw overLimit('tokens', MAX_TOKENS);
-    throw requestError('GRAPHQL_PARSE_FAILED', error.message, error);
-  }
+  passed.add(document);
+  return undefined;
 }
 
 export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinitionNode> {
@@ -53,7 +59,7 @@ export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinit
   return new Map(fragments.map((fragment) => [fragment.name.value, fragment]));
 }
 
-export function createMeasure(document: DocumentNode): (selections: SelectionSetNode) => Size {
+function createMeasure(document: DocumentNode): (selections: SelectionSetNode) => Size {
   const fragments = fragmentsOf(document);
   const sizes = new Map<SelectionSetNode, Size>();
 

@@ -6,17 +6,21 @@ import {
   type GraphQLInputType,
   type GraphQLSchema,
   isEnumType,
+  isInputObjectType,
+  isInputType,
   isValueNode,
   Kind,
+  typeFromAST,
   TypeInfo,
   visit,
   visitWithTypeInfo,
 } from 'graphql';
+import { requestError } from './refusal.js';
 
 // graphql-js repeats a wrong value in its message, and that value may be a password, or hold one.
 
 /** Whether a message is one of those that name only fields and types. */
-export function isValueFree(message: string): boolean {
+function isValueFree(message: string): boolean {
   return /^(Field "|Expected non-nullable type|Expected type "\w+" to be an object)/.test(message);
 }
 
@@ -25,7 +29,7 @@ function reworded(error: GraphQLError, message: string): GraphQLError {
   return new GraphQLError(message, { nodes, source, positions, path, extensions });
 }
 
-export function expectation(type: GraphQLInputType | null | undefined): string {
+function expectation(type: GraphQLInputType | null | undefined): string {
   const named = getNamedType(type);
   if (isEnumType(named))
     return `Expected one of ${named
@@ -34,6 +38,33 @@ export function expectation(type: GraphQLInputType | null | undefined): string {
       .join(', ')}.`;
   const form = named?.name.endsWith('Date') ? ', a calendar day as YYYY-MM-DD' : '';
   return `Expected a value of type "${String(type)}"${form}.`;
+}
+
+export function isAboutVariable({ nodes, message }: GraphQLError): boolean {
+  const isSummary = message.startsWith('Too many errors processing variables');
+  return isSummary || nodes?.[0]?.kind === Kind.VARIABLE_DEFINITION;
+}
+
+/** Rewords the executor's error about a variable, so that it names the wrong field. */
+export function withoutVariableValue(schema: GraphQLSchema, error: GraphQLError): GraphQLError {
+  const { message, originalError: cause, nodes: [node] = [] } = error;
+  if (!cause || node?.kind !== Kind.VARIABLE_DEFINITION)
+    return requestError('BAD_USER_INPUT', message);
+
+  // The message is the only place that has the path: `… at "input.site.edition"; <cause>`.
+  const place = / at "([\w.[\]]+)"; $/.exec(message.slice(0, -cause.message.length))?.[1];
+  const type = typeFromAST(schema, node.type);
+  const path = place?.split(/[.[\]]+/).slice(1) ?? [];
+  const fault = isValueFree(cause.message)
+    ? cause.message
+    : expectation(isInputType(type) ? path.reduce(fieldType, type) : undefined);
+  const problem = `got an invalid value${place ? ` at "${place}"` : ''}. ${fault}`;
+  return requestError('BAD_USER_INPUT', `Variable "$${node.variable.name.value}" ${problem}`);
+}
+
+function fieldType(parent: GraphQLInputType, key: string): GraphQLInputType {
+  const named = getNamedType(parent);
+  return (isInputObjectType(named) && named.getFields()[key]?.type) || parent;
 }
 
 /** Rewords the validation errors that are about a value written in the query text. */

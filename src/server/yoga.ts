@@ -1,19 +1,32 @@
+import type { DocumentNode } from 'graphql';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { Logger } from 'pino';
 import type { Admin } from '../admin/admin.js';
 import type { GatewaySettings } from '../config.js';
 import { createSchema } from '../schema/schema.js';
-import { admit, refusalOfHost } from './access.js';
-import { useJsonBodies } from './body.js';
-import { createIdentify, requiresToken } from './callers.js';
-import { createGraphiql } from './graphiql.js';
+import type { GatewayPlugin } from './user-plugins.js';
 import type { Metrics } from './metrics.js';
-import { createRun } from './operations.js';
+import { useAuth } from './plugins/use-auth.js';
+import { useAutomaticPersistedQueries } from './plugins/use-automatic-persisted-queries.js';
+import { useCompression } from './plugins/use-compression.js';
+import { useDisableIntrospection } from './plugins/use-disable-introspection.js';
+import { useEmptyArguments } from './plugins/use-empty-arguments.js';
+import { maskAndKeepCause, useErrorLog } from './plugins/use-error-log.js';
+import { useGraphiql } from './plugins/use-graphiql.js';
+import { useHostCheck } from './plugins/use-host-check.js';
+import { useJsonRequests } from './plugins/use-json-requests.js';
+import { useLenientParams } from './plugins/use-lenient-params.js';
+import { useLimits } from './plugins/use-limits.js';
+import { useMonitoring } from './plugins/use-monitoring.js';
+import { useMountPath } from './plugins/use-mount-path.js';
+import { useRequestLog } from './plugins/use-request-log.js';
+import { useResolverContext } from './plugins/use-resolver-context.js';
+import { useSafeErrors } from './plugins/use-safe-errors.js';
+import { useTracing } from './plugins/use-tracing.js';
+import { useWriteAccess } from './plugins/use-write-access.js';
 import type { Readiness } from './readiness.js';
-import { useRequestLog } from './request-log.js';
-import { useRoutes } from './routes.js';
-import { useSafeErrors } from './safe-errors.js';
-import { createShortcut } from './shortcut.js';
+import { createTextCache } from './text-cache.js';
+import { createAuthenticator, requiresToken } from './tokens.js';
 
 export type Yoga = YogaServerInstance<object, object>;
 
@@ -24,29 +37,15 @@ interface ServerParts {
   metrics: Metrics;
   readiness: Readiness;
   isDemo: boolean;
+  /** The user's own. */
+  plugins: GatewayPlugin[];
 }
 
-export function createServer({
-  settings,
-  logger,
-  admin,
-  metrics,
-  readiness,
-  isDemo,
-}: ServerParts): Yoga {
-  const { typePrefix, corsOrigins, readOnly } = settings;
-  const identify = createIdentify(settings);
-  const graphiql = createGraphiql({
-    typePrefix,
-    needsToken: requiresToken(settings),
-    showMutations: isDemo,
-  });
-
-  const schema = createSchema(typePrefix);
-  const run = createRun({ schema, admin, logger, readOnly });
-
+export function createServer(parts: ServerParts): Yoga {
+  const { typePrefix, corsOrigins } = parts.settings;
   return createYoga<object, object>({
-    schema,
+    schema: createSchema(typePrefix),
+    plugins: listPlugins(parts),
     healthCheckEndpoint: '/healthz',
     // With these options Yoga allows whichever origin asks, so it gets them only for a listed one.
     cors:
@@ -56,29 +55,56 @@ export function createServer({
           credentials: false,
           exposedHeaders: ['x-request-id'],
         }),
-    // The plugins below take the place of these.
+    batching: { limit: 10 },
+    parserAndValidationCache: {
+      documentCache: createTextCache<DocumentNode>(),
+      errorCache: createTextCache<Error>(),
+    },
+    maskedErrors: { maskError: maskAndKeepCause },
+    // Our plugins take the place of these.
     graphiql: false,
     landingPage: false,
     logging: false,
-    maskedErrors: false,
     maxRequestBodySize: false,
     multipart: false,
-    parserAndValidationCache: false,
-    plugins: [
-      useRequestLog(logger, metrics),
-      useRoutes({
-        refusalOfHost: (request) => refusalOfHost(request, settings),
-        shortcut: createShortcut(identify, run),
-        graphiql,
-        readiness,
-        metrics,
-        identify,
-      }),
-      // The token is checked before the body is read.
-      { onRequestParse: ({ request }) => admit(request, identify) },
-      useJsonBodies(),
-      { onParams: ({ setParamsHandler }) => setParamsHandler(run) },
-      useSafeErrors(logger),
-    ],
   });
+}
+
+/** Yoga calls each hook in the order of this list. */
+function listPlugins(parts: ServerParts): object[] {
+  const { settings, logger, admin, metrics, readiness, isDemo, plugins } = parts;
+  const { typePrefix } = settings;
+  const needsToken = requiresToken(settings);
+  const authenticator = createAuthenticator(settings, logger);
+  const guards = [useLimits(), useWriteAccess(settings.readOnly, logger)];
+
+  return [
+    // The HTTP request
+    useRequestLog(logger, metrics),
+    !needsToken && !settings.allowAnonymous && useHostCheck(),
+    useMonitoring(readiness, metrics, authenticator),
+    settings.graphiql && useGraphiql({ typePrefix, needsToken, showMutations: isDemo }),
+    useAuth(authenticator),
+    useJsonRequests(),
+
+    // Each of its operations
+    useEmptyArguments(),
+    !settings.introspection && useDisableIntrospection(),
+    useResolverContext(admin, logger),
+    ...guards,
+    useSafeErrors(),
+
+    // A plugin may wrap the executor or replace it, so the guards stand on both sides of it.
+    ...(plugins.length > 0 ? [...plugins, ...guards] : []),
+    useTracing(),
+
+    // What the user's plugins have left: their own routes, keys and stored documents come first.
+    useMountPath(),
+    useAutomaticPersistedQueries(),
+    useLenientParams(),
+
+    // The response
+    useErrorLog(logger),
+    useCompression(),
+  ].filter((plugin) => plugin !== false);
 }

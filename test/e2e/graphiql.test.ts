@@ -1,8 +1,8 @@
-import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { serve, startCommand, whenServing } from '../support/command.js';
 import { findProgram } from '../support/programs.js';
 import { startYalst } from '../support/stack.js';
+import { chromium } from './tools/index.js';
 
 async function openDemo(env) {
   const executablePath =

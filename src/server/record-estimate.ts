@@ -3,7 +3,6 @@ import {
   getNamedType,
   getNullableType,
   type GraphQLNamedType,
-  type GraphQLSchema,
   isListType,
   isObjectType,
   isUnionType,
@@ -14,35 +13,39 @@ import {
 } from 'graphql';
 import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../admin/directory/pages.js';
 import { fragmentsOf } from './document-limits.js';
-import type { Execution } from './executor.js';
-import { overLimit } from './refusal.js';
+import type { Execution } from './guard.js';
 
-const MAX_RECORDS = 20_000;
 const ASSUMED_SITES_PER_CUSTOMER = 5;
 
-/** Refuses an operation that could ask for too many records. */
-export function createRecordLimit(schema: GraphQLSchema): (execution: Execution) => void {
-  const passedWithoutVariables = new WeakSet<OperationDefinitionNode>();
-  return (execution) => {
-    if (passedWithoutVariables.has(execution.operation)) return;
-    const { records, usedVariables } = estimate(schema, execution);
-    if (records > MAX_RECORDS) throw overLimit('estimated records', MAX_RECORDS);
-    if (!usedVariables) passedWithoutVariables.add(execution.operation);
-  };
+const independentOfVariables = new WeakMap<OperationDefinitionNode, number>();
+
+/** How many records an operation could ask for. */
+export function estimateRecords(execution: Execution): number {
+  const known = independentOfVariables.get(execution.operation);
+  if (known !== undefined) return known;
+  const { records, usedVariables } = estimate(execution);
+  if (!usedVariables) independentOfVariables.set(execution.operation, records);
+  return records;
 }
 
 // The limit on fields bounds this walk, although it writes out every fragment.
-function estimate(
-  schema: GraphQLSchema,
-  { document, operation, variables }: Execution,
-): { records: number; usedVariables: boolean } {
+function estimate({ schema, document, operation, variables }: Execution): {
+  records: number;
+  usedVariables: boolean;
+} {
   const fragments = fragmentsOf(document);
   let usedVariables = false;
 
   function argument(node: FieldNode, name: string): unknown {
     const value = node.arguments?.find((given) => given.name.value === name)?.value;
-    usedVariables ||= value?.kind === Kind.VARIABLE;
-    return value && valueFromASTUntyped(value, variables);
+    if (value?.kind !== Kind.VARIABLE) return value && valueFromASTUntyped(value);
+    usedVariables = true;
+    const variable = value.name.value;
+    if (Object.hasOwn(variables, variable)) return variables[variable];
+    const fallback = operation.variableDefinitions?.find(
+      (definition) => definition.variable.name.value === variable,
+    )?.defaultValue;
+    return fallback && valueFromASTUntyped(fallback);
   }
 
   function inField(parent: GraphQLNamedType | null | undefined, node: FieldNode): number {
@@ -53,13 +56,10 @@ function estimate(
 
     if (field.name === '_entities') return each * [argument(node, 'representations')].flat().length;
     if (field.args.some(({ name }) => name === 'first')) {
-      const first = argument(node, 'first');
-      return (
-        each *
-        (typeof first === 'number'
-          ? Math.min(Math.max(first, 0), MAX_PAGE_SIZE)
-          : DEFAULT_PAGE_SIZE)
+      const size = [argument(node, 'last'), argument(node, 'first')].find(
+        (given) => typeof given === 'number',
       );
+      return each * Math.min(Math.max(size ?? DEFAULT_PAGE_SIZE, 0), MAX_PAGE_SIZE);
     }
     const isRelationList = isRecord(parent) && isListType(getNullableType(field.type));
     return each * (isRelationList ? ASSUMED_SITES_PER_CUSTOMER : 1);

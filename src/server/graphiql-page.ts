@@ -4,24 +4,14 @@ import { prefixText } from '../schema/prefix.js';
 
 const EXAMPLES = new URL('../../examples/', import.meta.url);
 
-interface GraphiqlOptions {
+export interface GraphiqlOptions {
   typePrefix: string;
   needsToken: boolean;
   /** On a real yalst, one curious click would make a customer that nobody can delete. */
   showMutations: boolean;
 }
 
-/** The page, with all of its code in it. That is some megabytes, so it is made once a month. */
-export function createGraphiql(options: GraphiqlOptions): () => Promise<string> {
-  let latest: { month: string; page: Promise<string> } | undefined;
-  return () => {
-    if (latest?.month !== firstOfMonth(0))
-      latest = { month: firstOfMonth(0), page: render(options) };
-    return latest.page;
-  };
-}
-
-function firstOfMonth(monthsFromNow: number): string {
+export function firstOfMonth(monthsFromNow: number): string {
   const today = new Date();
   const first = Date.UTC(today.getFullYear(), today.getMonth() + monthsFromNow);
   return new Date(first).toISOString().slice(0, 10);
@@ -33,7 +23,12 @@ function forThisMonth(source: string): string {
     .replace(/(?<=\$nextMonth: Date! = ")[\d-]+/, firstOfMonth(1));
 }
 
-async function render({ typePrefix, needsToken, showMutations }: GraphiqlOptions): Promise<string> {
+/** The page, with all of its code in it, so that it loads nothing from outside. */
+export async function renderPage({
+  typePrefix,
+  needsToken,
+  showMutations,
+}: GraphiqlOptions): Promise<string> {
   const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
   const headers = needsToken
     ? JSON.stringify({ Authorization: 'Bearer <your token>' }, null, 2)
