@@ -8,8 +8,7 @@ import {
   READ_CUSTOMER,
   UPDATE_CUSTOMER,
 } from './support/operations.js';
-import { clientFor, startStack, startYalst } from './support/stack.js';
-import { ReadCache } from '../src/admin/read-cache.js';
+import { startStack } from './support/stack.js';
 
 const LONG = { cacheTtlMs: 60_000 };
 
@@ -77,39 +76,6 @@ test('a new operator shows at once', async () => {
   expect(await operator()).toBeNull();
   await run(CREATE_OPERATOR, { id: '1-1', input: OPERATOR_INPUT });
   expect(await operator()).toEqual({ name: null });
-});
-
-test.each(
-  [
-    [
-      'has room for 20,000 ordinary records',
-      20_000,
-      'A note of ordinary length about this customer.',
-      0,
-    ],
-    ['is bounded in bytes', 300, 'n'.repeat(60_000), 1],
-  ].map(([name, count, notes, rereads]) => ({ name, count, notes, rereads })),
-)('the cache $name', async ({ count, notes, rereads }) => {
-  const yalst = await startYalst();
-  const client = clientFor(yalst);
-  const row = {
-    company: 'Ostsee Logistics GmbH',
-    user: 'Customer Care',
-    street: 'Hafenstraße 12',
-    city: '18055 Rostock',
-    email: 'office@ostsee.example',
-    notes,
-  };
-  yalst.database.addCustomer(row);
-  const customer = await client.readCustomer(1);
-  let reads = 0;
-  const cache = new ReadCache(
-    { ttlMs: 60_000, enabled: true },
-    async (id) => (reads++, { ...customer, id }),
-  );
-  for (let id = 1; id <= count; id++) await cache.get(String(id));
-  await cache.get('1');
-  expect(reads - count).toBe(rereads);
 });
 
 test('once a mutation has answered, no later request sees the older value', async () => {

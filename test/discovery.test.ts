@@ -10,6 +10,7 @@ test('a gateway that is never asked for a list never scans', async () => {
   await run(CREATE_CUSTOMER);
   await run(READ_CUSTOMER, { id: 1 });
   expect(yalst.calls.map(({ cmd }) => cmd)).toEqual([
+    'hello',
     'customer.create',
     'customer.read',
     'customer.read',
@@ -69,7 +70,7 @@ test('it gives up after the gap, says so, and does not search again while the co
   expect(idsOf(await run(CUSTOMERS))).toEqual(['104', '109', '116']);
 });
 
-test.each([37, 46, { status: 200 }])(
+test.each([37, 46, { status: 200, body: 'Fatal error' }])(
   'a read that gives %j is no gap, and the next try goes on from what was found',
   async (answer) => {
     const { yalst, database, run } = await startStack({ discoveryGap: 20 });
@@ -99,9 +100,12 @@ test('a list answers while a slow scan goes on, and ordinary reads go first', as
   const listing = run(CUSTOMERS);
   await expect.poll(() => yalst.count('customer.read')).toBe(3);
   expect((await run(READ_CUSTOMER, { id: 5 })).id).toBe('5');
-  expect(await listing).toMatchObject({ nodes: [{ id: '1' }, { id: '2' }], complete: false });
+  expect(await listing).toMatchObject({
+    nodes: [{ id: '1' }, { id: '2' }, { id: '5' }],
+    complete: false,
+  });
   expect(logs).toContainEqual(
-    expect.objectContaining({ msg: 'Discovery under way', customers: 2 }),
+    expect.objectContaining({ msg: 'Discovery under way', customers: 3 }),
   );
 });
 

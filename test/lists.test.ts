@@ -158,8 +158,8 @@ describe('freshness', () => {
   test('edits made elsewhere reach the search by a refresh in the background', async () => {
     const { database, run } = await startStack({ directoryTtlMs: 1500 });
     addCustomers(database, 2);
-    await run(CUSTOMERS);
-    const { asOf } = await run(CUSTOMERS);
+    await run(CUSTOMERS, { first: 0 });
+    const { asOf } = await run(CUSTOMERS, { first: 0 });
     database.customers.get(2).company = 'Elsewhere';
     const editedAt = Date.now();
     await new Promise((resolve) => setTimeout(resolve, 1600));

@@ -15,12 +15,12 @@ describe('the queue', () => {
     message: expect.stringContaining(setting),
   });
 
-  test.skip('finishes one request, however far its calls are over the limit', async () => {
+  test('finishes one request, however far its calls are over the limit', async () => {
     const { request } = await startStack({ maxConnections: 1, queueLimit: 2 });
     expect(reasonsIn(await request(lookups(50)))).toEqual(Array(50).fill('CUSTOMER_NOT_FOUND'));
   });
 
-  test.skip('sheds a further request at once when it is full', async () => {
+  test('sheds a further request at once when it is full', async () => {
     const { yalst, request, run } = await startStack({ maxConnections: 2, queueLimit: 2 });
     yalst.fault = () => ({ delayMs: 300 });
     const first = request(lookups(6));

@@ -2,14 +2,19 @@ import { createHmac } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Store } from '../store/store.js';
 import type { Commands } from '../yalst/commands.js';
-import { Directory, type DirectoryOptions } from './directory/directory.js';
-import { Reads } from './reads.js';
+import type { DiscoveryOptions } from './mirror/discovery.js';
+import { Mirror, type MirrorOptions } from './mirror/mirror.js';
+import { Refresher, type RefreshOptions } from './mirror/refresher.js';
+import { Scanner } from './mirror/scanner.js';
+import type { ViewParts } from './mirror/view.js';
+import { within } from './within.js';
 import { Writer } from './writes/writer.js';
 
-/** All that yalst lacks: shared reads, lists, and writes that can be trusted. */
-export interface Admin {
-  reads: Reads;
-  directory: Directory;
+/** A lease that is not given up in this time expires by itself. */
+const RELEASE_LEASES_WITHIN_MS = 1000;
+
+/** All that yalst lacks: a mirror of its records, and writes that can be trusted. */
+export interface Admin extends ViewParts {
   writer: Writer;
   /** Waits for the writes under way, and stops the work in the background. */
   close: () => Promise<void>;
@@ -19,13 +24,25 @@ interface AdminParts {
   yalst: Commands;
   store: Store;
   logger: Logger;
-  settings: DirectoryOptions & { apiKey: string; cacheTtlMs: number; redisUrl?: string };
+  settings: MirrorOptions &
+    DiscoveryOptions &
+    RefreshOptions & { maxConnections: number; cacheTtlMs: number };
 }
 
 export function createAdmin({ yalst, store, logger, settings }: AdminParts): Admin {
-  const reads = new Reads(yalst, { ttlMs: settings.cacheTtlMs, enabled: !settings.redisUrl });
-  const directory = new Directory(yalst, settings, logger);
+  const mirror = new Mirror(store, settings);
+  const parts = { yalst, mirror, store, logger, settings };
+  const scanner = new Scanner(parts);
+  const refresher = new Refresher(parts, scanner);
   const fingerprintKey = createHmac('sha256', settings.apiKey).update('idempotency').digest();
-  const writer = new Writer({ yalst, store, reads, directory, fingerprintKey });
-  return { reads, directory, writer, close: () => writer.close() };
+  const writer = new Writer({ yalst, store, mirror, fingerprintKey });
+  const { cacheTtlMs, directoryTtlMs } = settings;
+
+  async function close(): Promise<void> {
+    await writer.close();
+    await within(RELEASE_LEASES_WITHIN_MS, Promise.all([scanner.close(), refresher.close()]));
+    mirror.feed.close();
+  }
+
+  return { yalst, mirror, scanner, refresher, writer, cacheTtlMs, directoryTtlMs, close };
 }

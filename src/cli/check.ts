@@ -1,9 +1,11 @@
 import { pino } from 'pino';
 import type { z } from 'zod';
+import { type Admin, createAdmin } from '../admin/admin.js';
 import { type Finding, testCheckOrder, testLongValues } from '../admin/assumptions.js';
-import { Directory, type ScanResult } from '../admin/directory/directory.js';
-import { SITE_GAP } from '../admin/directory/discovery.js';
+import { SITE_GAP } from '../admin/mirror/probe-numbers.js';
+import type { ScanResult } from '../admin/mirror/scanner.js';
 import type { directorySettings } from '../config.js';
+import { createMemoryStore } from '../store/memory-store.js';
 import { Commands } from '../yalst/commands.js';
 import { Connection } from '../yalst/connection.js';
 import { PLAIN_HTTP_WARNING } from '../yalst/endpoint.js';
@@ -31,9 +33,15 @@ export async function check(settings: Settings): Promise<number> {
   report('ok', 'The API key is accepted.');
   reportInstallation(installation);
 
-  const directory = new Directory(yalst, settings, pino({ enabled: false }));
-  const { counts, failure } = await scanWithProgress(directory, installation);
-  const { customers, sites } = directory;
+  const admin = createAdmin({
+    yalst,
+    store: createMemoryStore(),
+    logger: pino({ enabled: false }),
+    settings: { ...settings, cacheTtlMs: 0 },
+  });
+  const { counts = installation, failure } = await scanWithProgress(admin, installation);
+  // `admin.mirror.customers.get(id)` gives a whole record, or an Unreadable.
+  const [customers, sites] = [admin.mirror.customers.index, admin.mirror.sites.index];
   const hasAllCustomers = customers.size >= counts.customerCount;
   const hasAllSites = sites.size >= counts.siteCount;
   report(
@@ -58,7 +66,7 @@ export async function check(settings: Settings): Promise<number> {
     );
   else if (sites.size > 0) report('confirmed', `${names}.`);
 
-  const siteIds = sites.inOrder().map(({ id }) => id);
+  const siteIds = sites.sorted().map(({ id }) => id);
   for (const { verdict, text } of [
     await testCheckOrder(yalst, siteIds),
     await testLongValues(yalst, settings.maxUrlBytes),
@@ -83,18 +91,18 @@ function reportInstallation({ apiVersion, edition, licenseCount, siteCount }: In
 }
 
 async function scanWithProgress(
-  directory: Directory,
+  { scanner, mirror }: Admin,
   installation: Installation,
 ): Promise<ScanResult> {
   const { stderr } = process;
-  if (!stderr.isTTY) return directory.scan(installation);
-  const { customers, sites } = directory;
+  if (!stderr.isTTY) return scanner.scan();
+  const [customers, sites] = [mirror.customers.index, mirror.sites.index];
   const timer = setInterval(() => {
     stderr.write(
       `\rDiscovering: ${customers.size}/${installation.customerCount} customers, ${sites.size}/${installation.siteCount} sites`,
     );
   }, 100);
-  const result = await directory.scan(installation);
+  const result = await scanner.scan();
   clearInterval(timer);
   stderr.cursorTo(0);
   stderr.clearLine(0);

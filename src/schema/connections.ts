@@ -1,23 +1,42 @@
 import type { Dated } from '../admin/dated.js';
-import {
-  DEFAULT_PAGE_SIZE,
-  type Edge,
-  MAX_PAGE_SIZE,
-  type Page,
-  type PageInfo,
-} from '../admin/directory/pages.js';
+import type { Connection, Edge } from '../admin/lists/connection.js';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE, type PageInfo } from '../admin/lists/page.js';
 import { YalstError } from '../yalst/error.js';
 import type { Customer, Site } from '../yalst/records.js';
 import { builder, type ObjectRef } from './builder.js';
 import { fieldError } from './results.js';
 
-export const FIRST = {
-  defaultValue: DEFAULT_PAGE_SIZE,
-  description: `How many records to give, from 0 to ${MAX_PAGE_SIZE}.`,
-};
-export const AFTER = {
-  description: 'Start after this cursor, usually the `endCursor` of the page before.',
-};
+export const PAGE_ARGUMENTS = builder.args((t) => ({
+  first: t.int({
+    defaultValue: DEFAULT_PAGE_SIZE,
+    description: `How many records to give from the start, from 0 to ${MAX_PAGE_SIZE}.`,
+  }),
+  after: t.string({
+    description: 'Start after this cursor, usually the `endCursor` of the page before.',
+  }),
+  last: t.int({
+    description: `How many records to give from the end, from 0 to ${MAX_PAGE_SIZE}. It takes the place of \`first\`.`,
+  }),
+  before: t.string({
+    description: 'End before this cursor, usually the `startCursor` of the page after.',
+  }),
+}));
+
+const OrderDirection = builder.enumType('OrderDirection', {
+  description: 'Which way a list is sorted. Either way, empty values come last and ties go by id.',
+  values: {
+    ASC: { value: 'ASC', description: 'From A to Z, and from low to high.' },
+    DESC: { value: 'DESC', description: 'From Z to A, and from high to low.' },
+  } as const,
+});
+
+export const ORDER =
+  'The order of a list. Text sorts without regard to case, with "Ä" among the A\'s and "Shop 2" before "Shop 10".';
+export const DIRECTION = {
+  type: OrderDirection,
+  defaultValue: 'ASC',
+  description: 'Which way to sort.',
+} as const;
 
 type Item = Dated<Customer> | Dated<Site>;
 
@@ -45,7 +64,7 @@ const PageInfoType = builder.objectRef<PageInfo>('PageInfo').implement({
 /** A Relay connection over one type of record. */
 export function connectionOf(
   type: ObjectRef<Dated<Customer>> | ObjectRef<Dated<Site>>,
-): ObjectRef<Page<Item>> {
+): ObjectRef<Connection<Item>> {
   const nodeOf = ({ node }: Edge<Item>): Promise<Item> =>
     node instanceof YalstError ? Promise.reject(fieldError(node)) : Promise.resolve(node);
 
@@ -54,7 +73,8 @@ export function connectionOf(
     description: 'A record and its place in the list.',
     fields: (t) => ({
       cursor: t.exposeString('cursor', {
-        description: 'Opaque. It stays valid when records come and go.',
+        description:
+          'Opaque. It stays valid when records come, go or change, but only in the same order.',
       }),
       node: t.field({
         type,
@@ -65,7 +85,7 @@ export function connectionOf(
     }),
   });
 
-  const connection = builder.objectRef<Page<Item>>(`${type.name}Connection`);
+  const connection = builder.objectRef<Connection<Item>>(`${type.name}Connection`);
   connection.implement({
     description:
       'One page of a list. yalst has no lists, so the gateway finds the records by trying their numbers.',
@@ -84,22 +104,22 @@ export function connectionOf(
       pageInfo: t.field({
         type: PageInfoType,
         description: 'How to get the next page.',
-        resolve: async (page) => (await page.outline()).pageInfo,
+        resolve: async (page) => (await page.info()).pageInfo,
       }),
       totalCount: t.int({
         description: 'How many known records match, on all pages.',
-        resolve: async (page) => (await page.outline()).totalCount,
+        resolve: async (page) => (await page.info()).totalCount,
       }),
       complete: t.boolean({
         description:
-          'False while discovery is running, and when it found fewer records than yalst counts.',
-        resolve: async (page) => (await page.outline()).complete,
+          'False while discovery is running, when it found fewer records than yalst counts, and when a change may be missing.',
+        resolve: async (page) => (await page.info()).complete,
       }),
       asOf: t.field({
         type: 'DateTime',
         description:
-          'The time of the oldest read that decides which records are in the list. Their fields are read anew.',
-        resolve: async (page) => (await page.outline()).asOf,
+          'The time of the oldest read that decides which records are in the list. Each record has its own `asOf`.',
+        resolve: async (page) => (await page.info()).asOf,
       }),
     }),
   });

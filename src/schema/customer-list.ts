@@ -1,26 +1,56 @@
-import { listCustomers } from '../admin/directory/lists.js';
+import { listCustomers } from '../admin/lists/lists.js';
 import { builder } from './builder.js';
-import { AFTER, connectionOf, FIRST } from './connections.js';
+import { connectionOf, DIRECTION, ORDER, PAGE_ARGUMENTS } from './connections.js';
 import { CustomerType } from './customer.js';
 import { asFieldError } from './results.js';
 
+const CustomerFilter = builder.inputType('CustomerFilter', {
+  description: 'Conditions that a customer must all meet.',
+  fields: (t) => ({
+    country: t.string({ description: 'Only customers in this country, such as "DE" or "de".' }),
+    hasSites: t.boolean({ description: 'Only customers with a site, or only those without.' }),
+  }),
+});
+
+const CustomerOrderField = builder.enumType('CustomerOrderField', {
+  description: 'What customers can be sorted by.',
+  values: {
+    ID: { value: 'ID', description: 'The customer number.' },
+    COMPANY: { value: 'COMPANY', description: 'The company name.' },
+    CONTACT_PERSON: { value: 'CONTACT_PERSON', description: 'The contact person.' },
+    CITY: {
+      value: 'CITY',
+      description: 'The city as it is stored, so the postal code comes first.',
+    },
+    COUNTRY: { value: 'COUNTRY', description: 'The two-letter country code.' },
+  } as const,
+});
+
+const CustomerOrder = builder.inputType('CustomerOrder', {
+  description: ORDER,
+  fields: (t) => ({
+    field: t.field({ type: CustomerOrderField, required: true, description: 'What to sort by.' }),
+    direction: t.field(DIRECTION),
+  }),
+});
+
 const CustomerConnection = connectionOf(CustomerType);
 
-builder.queryFields((t) => ({
-  customers: t.field({
+builder.queryField('customers', (t) =>
+  t.field({
     type: CustomerConnection,
     nullable: true,
     description:
-      'Customers in the order of their numbers. The first list waits up to 10 s for discovery.',
+      'Customers, by default in the order of their numbers. The first list waits up to 10 s for discovery.',
     args: {
-      first: t.arg.int(FIRST),
-      after: t.arg.string(AFTER),
+      ...PAGE_ARGUMENTS,
       search: t.arg.string({
         description:
-          'Text to find in the company, contact person, e-mail or city, whatever its case and accents; or a whole id.',
+          'Words that must all be found, in any order: in the company, contact person, e-mail or city, in the domain of one of its sites, or as the whole id. Case and accents do not matter, and "ue" finds "ü".',
       }),
+      filter: t.arg({ type: CustomerFilter, description: 'Narrows the list.' }),
+      orderBy: t.arg({ type: CustomerOrder, description: 'Sorts the list.' }),
     },
-    resolve: (_, args, { admin, load }) =>
-      listCustomers(admin.directory, load, args).catch(asFieldError),
+    resolve: (_, args, { load }) => listCustomers(load, args).catch(asFieldError),
   }),
-}));
+);

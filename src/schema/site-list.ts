@@ -1,6 +1,7 @@
-import { listSites, sitesOf } from '../admin/directory/lists.js';
+import { sitesOf } from '../admin/lists/customer-sites.js';
+import { listSites } from '../admin/lists/lists.js';
 import { builder } from './builder.js';
-import { AFTER, connectionOf, FIRST } from './connections.js';
+import { connectionOf, DIRECTION, ORDER, PAGE_ARGUMENTS } from './connections.js';
 import { CustomerType } from './customer.js';
 import { EditionType } from './installation.js';
 import { LicenseKindType } from './license.js';
@@ -13,7 +14,7 @@ builder.objectField(CustomerType, 'sites', (t) =>
     nullable: { list: true, items: false },
     description:
       "The customer's sites in the order of their numbers. Null, with an error, if any fails to load.",
-    resolve: ({ id }, _, { admin, load }) => sitesOf(admin.directory, load, id).catch(asFieldError),
+    resolve: ({ id }, _, { load }) => sitesOf(load, id).catch(asFieldError),
   }),
 );
 
@@ -22,12 +23,16 @@ const SiteFilter = builder.inputType('SiteFilter', {
   fields: (t) => ({
     search: t.string({
       description:
-        'Text to find in the domain or e-mail, whatever its case and accents; or a whole id.',
+        'Words that must all be found, in any order: in the domain or e-mail, in its customer\'s company, or as the whole id. Case and accents do not matter, and "ue" finds "ü".',
     }),
+    customerId: t.id({ description: 'Only the sites of this customer.' }),
     edition: t.field({ type: EditionType, description: 'Only sites of this edition.' }),
     licenseKind: t.field({
       type: LicenseKindType,
       description: 'Only full licenses, or only trials.',
+    }),
+    expired: t.boolean({
+      description: 'Only trials that yalst says are over, or only licenses that are not.',
     }),
     expiresOnOrAfter: t.field({
       type: 'Date',
@@ -40,20 +45,40 @@ const SiteFilter = builder.inputType('SiteFilter', {
   }),
 });
 
+const SiteOrderField = builder.enumType('SiteOrderField', {
+  description: 'What sites can be sorted by.',
+  values: {
+    ID: { value: 'ID', description: 'The two numbers of the site name: "2-1" before "10-1".' },
+    DOMAIN: { value: 'DOMAIN', description: 'The domain.' },
+    EDITION: { value: 'EDITION', description: 'The tier, from BASIC up to BUSINESS.' },
+    EXPIRES_ON: {
+      value: 'EXPIRES_ON',
+      description: "A trial's last day. Full licenses come last.",
+    },
+  } as const,
+});
+
+const SiteOrder = builder.inputType('SiteOrder', {
+  description: ORDER,
+  fields: (t) => ({
+    field: t.field({ type: SiteOrderField, required: true, description: 'What to sort by.' }),
+    direction: t.field(DIRECTION),
+  }),
+});
+
 const SiteConnection = connectionOf(SiteType);
 
-builder.queryFields((t) => ({
-  sites: t.field({
+builder.queryField('sites', (t) =>
+  t.field({
     type: SiteConnection,
     nullable: true,
     description:
-      'Sites in the order of their numbers: "2-1" before "10-1". The first list waits up to 10 s for discovery.',
+      'Sites, by default in the order of their numbers. The first list waits up to 10 s for discovery.',
     args: {
-      first: t.arg.int(FIRST),
-      after: t.arg.string(AFTER),
+      ...PAGE_ARGUMENTS,
       filter: t.arg({ type: SiteFilter, description: 'Narrows the list.' }),
+      orderBy: t.arg({ type: SiteOrder, description: 'Sorts the list.' }),
     },
-    resolve: (_, args, { admin, load }) =>
-      listSites(admin.directory, load, args).catch(asFieldError),
+    resolve: (_, args, { load }) => listSites(load, args).catch(asFieldError),
   }),
-}));
+);

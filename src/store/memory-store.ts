@@ -1,4 +1,5 @@
 import { LocalLocks } from './local-locks.js';
+import { createMemoryFeed } from './memory-feed.js';
 import { type Records, type Store, STORE_LIMITS, storeFull, type StoreLimits } from './store.js';
 
 export function createMemoryStore(limits: StoreLimits = STORE_LIMITS): Store {
@@ -33,6 +34,8 @@ export function createMemoryStore(limits: StoreLimits = STORE_LIMITS): Store {
 
   return {
     withLock: (name, work) => locks.run(name, () => work(records)),
+    withLease: (_, work) => work({ isLost: false }),
+    openFeed: createMemoryFeed,
     ping: () => Promise.resolve(),
     close: () => Promise.resolve(),
   };

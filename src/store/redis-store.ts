@@ -3,9 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Endpoint } from '../yalst/endpoint.js';
 import { expected, YalstError } from '../yalst/error.js';
+import type { ChangeFeed } from './change-feed.js';
 import { LocalLocks } from './local-locks.js';
-import { connectToRedis } from './redis-connection.js';
+import { RedisConnection, RedisFailure } from './redis-connection.js';
+import { RedisFeed } from './redis-feed.js';
+import { DROP } from './redis-feed-scripts.js';
 import {
+  type Lease,
   lockBusy,
   type Records,
   type Store,
@@ -30,7 +34,7 @@ const SAVE = `${IF_OWNER}
   redis.call('ZADD', KEYS[3], now + ARGV[2], KEYS[2])
   redis.call('PEXPIRE', KEYS[3], ARGV[2])`;
 
-interface Lock {
+interface Lock extends Lease {
   key: string;
   owner: string;
 }
@@ -44,11 +48,22 @@ export function createRedisStore(
   // Without the scheme, so that a move to https keeps the records.
   const installation = new URL(origin).host + path;
   const prefix = `yalst-graphql:${createHash('sha256').update(installation).digest('hex').slice(0, 16)}`;
-  const connection = connectToRedis(url, logger);
-  const send = async (...command: string[]): Promise<unknown> =>
-    (await connection).send(...command);
+  const mirrorKeys = [`${prefix}:mirror`, `${prefix}:changes`] as const;
+  const redis = new RedisConnection(url, logger);
+  let feed: ChangeFeed | undefined;
   // Only the first in line on each replica polls Redis.
   const localLocks = new LocalLocks(limits);
+
+  /** The mirror is only a copy, so it gives way when a lock or a record finds no memory. */
+  async function send(...command: string[]): Promise<unknown> {
+    try {
+      return await redis.send(...command);
+    } catch (error) {
+      if (!(error instanceof RedisFailure && error.isOutOfMemory)) throw error;
+      if ((await redis.send('EVAL', DROP, '2', ...mirrorKeys)) === 0) throw error;
+      return redis.send(...command);
+    }
+  }
 
   async function asOwner(
     lock: Lock,
@@ -67,15 +82,29 @@ export function createRedisStore(
     );
     if (reply === 'full') throw storeFull(limits);
     if (reply !== 'lost') return;
+    lock.isLost = true;
     throw new YalstError('STORE_UNAVAILABLE', {
       message: "The write's lock in Redis has expired.",
     });
   }
 
-  async function acquire({ key, owner }: Lock, giveUpAt: number): Promise<void> {
-    while ((await send('SET', key, owner, 'NX', 'PX', String(limits.lockTtlMs))) === null) {
-      if (performance.now() > giveUpAt) throw lockBusy(limits);
-      await sleep(5 + Math.random() * 20);
+  function newLock(name: string): Lock {
+    return { key: `${prefix}:lock:${name}`, owner: randomUUID(), isLost: false };
+  }
+
+  async function tryToAcquire({ key, owner }: Lock): Promise<boolean> {
+    return (await send('SET', key, owner, 'NX', 'PX', String(limits.lockTtlMs))) !== null;
+  }
+
+  async function holding<Result>(lock: Lock, work: () => Promise<Result>): Promise<Result> {
+    const renewal = setInterval(() => {
+      asOwner(lock, RENEW, [], limits.lockTtlMs).catch(warn);
+    }, limits.lockTtlMs / 4);
+    try {
+      return await work();
+    } finally {
+      clearInterval(renewal);
+      await asOwner(lock, RELEASE, []).catch(warn);
     }
   }
 
@@ -98,26 +127,33 @@ export function createRedisStore(
 
   return {
     withLock(name, work) {
-      const lock = { key: `${prefix}:lock:${name}`, owner: randomUUID() };
+      const lock = newLock(name);
       const giveUpAt = performance.now() + limits.lockWaitMs;
       return localLocks.run(name, async () => {
-        await acquire(lock, giveUpAt);
-        const renewal = setInterval(() => {
-          asOwner(lock, RENEW, [], limits.lockTtlMs).catch(warn);
-        }, limits.lockTtlMs / 4);
-        try {
-          return await work(recordsUnder(lock));
-        } finally {
-          clearInterval(renewal);
-          await asOwner(lock, RELEASE, []).catch(warn);
+        while (!(await tryToAcquire(lock))) {
+          if (performance.now() > giveUpAt) throw lockBusy(limits);
+          await sleep(5 + Math.random() * 20);
         }
+        return holding(lock, () => work(recordsUnder(lock)));
       });
     },
+    async withLease(name, work) {
+      const lease = newLock(name);
+      const isAcquired = await tryToAcquire(lease).catch(expected);
+      if (isAcquired instanceof YalstError) return work(lease);
+      return isAcquired ? holding(lease, () => work(lease)) : undefined;
+    },
+    openFeed: (listener, maxBytes) => (feed = new RedisFeed(redis, mirrorKeys, maxBytes, listener)),
     async ping() {
-      await send('PING');
+      // A rehearsal of a write, on keys of its own, so that a full index of records does not fail it.
+      const lock = newLock(`ping-${randomUUID()}`);
+      const keys = [`${lock.key}:record`, `${lock.key}:records`];
+      await tryToAcquire(lock);
+      await asOwner(lock, SAVE, keys, limits.lockTtlMs, '', 1);
+      await asOwner(lock, REMOVE, keys);
+      await asOwner(lock, RELEASE, []);
+      await feed?.beginWrite([]);
     },
-    async close() {
-      (await connection).close();
-    },
+    close: () => redis.close(),
   };
 }

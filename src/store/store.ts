@@ -1,11 +1,27 @@
 import { YalstError } from '../yalst/error.js';
+import type { ChangeFeed, FeedListener } from './change-feed.js';
 
-/** Locks and idempotency records. Every failure is a retryable YalstError. */
+/** What replicas share. Every failure is a retryable YalstError. */
 export interface Store {
   /** Runs `work` once nobody else holds the lock of this name. */
   withLock<Result>(name: string, work: (records: Records) => Promise<Result>): Promise<Result>;
+  /**
+   * Runs `work` unless another replica holds the lease of this name, and then gives undefined.
+   * A lease only saves calls, so `work` also runs while the store is away.
+   */
+  withLease<Result>(
+    name: string,
+    work: (lease: Lease) => Promise<Result>,
+  ): Promise<Result | undefined>;
+  /** The mirror's feed. The store keeps no more than `maxBytes` of its records. */
+  openFeed(listener: FeedListener, maxBytes: number): ChangeFeed;
+  /** Throws unless the store could do all that a write needs. */
   ping(): Promise<void>;
   close(): Promise<void>;
+}
+
+export interface Lease {
+  isLost: boolean;
 }
 
 /** Records are reached through a lock, so that a holder who has lost it can change nothing. */

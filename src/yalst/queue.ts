@@ -6,6 +6,9 @@ import { YalstError } from './error.js';
  */
 export type Lane = 'essential' | 'ordinary' | 'background';
 
+/** Under steady load a scan still gets a turn after this many others, since it ends that load. */
+const TURNS_PER_SCAN_TURN = 3;
+
 export interface QueueOptions {
   maxConnections: number;
   maxCallsPerSecond?: number;
@@ -57,6 +60,7 @@ export class CallQueue {
   private readonly admitted = new WeakSet<Requester>();
   /** The calls that count against the limit: of each request, as many as could run at once. */
   private load = 0;
+  private turnsSinceScan = 0;
   private nextStartAt = 0;
   private paceTimer?: NodeJS.Timeout;
   private overdueTimer?: NodeJS.Timeout;
@@ -114,9 +118,13 @@ export class CallQueue {
   private startNext(): void {
     for (;;) {
       const [line] = this.lines;
-      const lane = this.essential.length > 0 ? 'essential' : line ? 'ordinary' : 'background';
-      if (lane === 'background' && this.background.length === 0) return;
-      if (!this.takeTurn(lane)) return;
+      const isScansTurn =
+        this.background.length > 0 && (!line || this.turnsSinceScan >= TURNS_PER_SCAN_TURN);
+      const lane =
+        this.essential.length > 0 ? 'essential' : isScansTurn ? 'background' : 'ordinary';
+      // While requests wait, no connection would stay free anyway.
+      if ((lane === 'ordinary' && !line) || !this.takeTurn(line ? 'ordinary' : lane)) return;
+      this.turnsSinceScan = lane === 'background' ? 0 : this.turnsSinceScan + 1;
       if (lane !== 'ordinary') this[lane].shift()?.();
       else if (line) this.startFirstOf(line);
     }
@@ -180,7 +188,7 @@ export class CallQueue {
     this.overdueTimer = undefined;
     for (const line of this.lines) {
       const timeLeft = line.lastTurnAt + queueTimeoutMs - performance.now();
-      if (timeLeft > 0 || line.calls.size === 0) {
+      if (timeLeft > 0) {
         this.overdueTimer = setTimeout(() => this.shedOverdue(), timeLeft).unref();
         return;
       }

@@ -1,15 +1,15 @@
+import { ABSENT, type Change, STALE } from '../../store/change-feed.js';
 import type { Records, Store } from '../../store/store.js';
 import type { Commands } from '../../yalst/commands.js';
-import { YalstError } from '../../yalst/error.js';
-import type { Directory } from '../directory/directory.js';
-import type { Reads } from '../reads.js';
+import { expected, YalstError } from '../../yalst/error.js';
+import { customerIdOf } from '../../yalst/ids.js';
+import { INSTALLATION_ID, type Mirror } from '../mirror/mirror.js';
 import type { Kind, Readable } from './kinds.js';
 
 interface WriterParts {
   yalst: Commands;
   store: Store;
-  reads: Reads;
-  directory: Directory;
+  mirror: Mirror;
   fingerprintKey: Buffer;
 }
 
@@ -48,40 +48,39 @@ export class Writer {
     id: string,
     work: () => Promise<Held>,
   ): Promise<Held> {
-    const { store, reads, directory } = this.parts;
-    return store.withLock(id, async () => {
-      try {
-        return await work();
-      } finally {
-        if (kind.noun !== 'operator') directory.doubtIfKnown(id);
-        reads.forget(id);
-      }
-    });
+    const collection = this.parts.mirror[`${kind.noun}s`];
+    return this.parts.store.withLock(id, () =>
+      this.announced([collection.change(id, STALE)], work, (record) => [
+        collection.changeTo(id, record),
+      ]),
+    );
   }
 
   /** The sites of a customer that the gateway has seen, without a call. Some may be gone by now. */
-  knownSiteIds(customerId: string): Promise<string[]> {
-    const number = Number(customerId);
-    const entries = this.parts.directory.sites.between([number, 0], [number, Infinity]);
-    return Promise.resolve(entries.map(({ id }) => id));
+  async knownSiteIds(customerId: string): Promise<string[]> {
+    const { feed, sites } = this.parts.mirror;
+    await feed.catchUp();
+    return sites.index.ofCustomer(Number(customerId)).map(({ id }) => id);
   }
 
   /** Sends the create of a customer or a site. Readers then see it, whatever came of it. */
-  async create(send: () => Promise<string>): Promise<string> {
-    let id: string | undefined;
+  async create(send: () => Promise<string>, customerId?: string): Promise<string> {
+    const { mirror } = this.parts;
+    const counts = mirror.installation.change(INSTALLATION_ID, STALE);
+    const siteList = customerId ? [mirror.siteLists.change(customerId, STALE)] : [];
     try {
-      return (id = await send());
+      return await this.announced([counts, ...siteList], send, (id) =>
+        id.includes('-')
+          ? [
+              counts,
+              mirror.sites.change(id, STALE),
+              mirror.siteLists.change(customerIdOf(id), ABSENT),
+            ]
+          : [counts, mirror.customers.change(id, STALE)],
+      );
     } finally {
-      this.afterCreate(id);
+      mirror.stopSharingReads();
     }
-  }
-
-  private afterCreate(id: string | undefined): void {
-    const { reads, directory } = this.parts;
-    reads.forgetCountsAndAbsences();
-    if (id === undefined) return;
-    reads.forget(id);
-    directory.doubt(id);
   }
 
   /** Refuses new writes, and waits for those under way. */
@@ -89,4 +88,31 @@ export class Writer {
     this.closing = true;
     await Promise.allSettled(this.running);
   }
+
+  /** Marks records as stale before a write, so that they are read again if this replica dies. */
+  private async announced<Result>(
+    marks: Change[],
+    write: () => Promise<Result>,
+    changesAfter: (result: Result) => Change[],
+  ): Promise<Result> {
+    const { feed } = this.parts.mirror;
+    await feed.beginWrite(marks);
+    let changes = marks;
+    let mayLandLater = false;
+    try {
+      const result = await write();
+      changes = changesAfter(result);
+      return result;
+    } catch (error) {
+      mayLandLater = isUnsettled(error);
+      throw error;
+    } finally {
+      await (mayLandLater ? feed.beginWrite(marks).catch(expected) : feed.endWrite(changes));
+    }
+  }
+}
+
+function isUnsettled(error: unknown): boolean {
+  if (!(error instanceof YalstError)) return true;
+  return error.effect === 'pending' || error.type === 'OutcomeUnknownError';
 }

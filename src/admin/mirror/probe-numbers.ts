@@ -1,0 +1,39 @@
+/** A customer is taken to have no more sites after this many numbers missing in a row. */
+export const SITE_GAP = 10;
+
+interface Probe {
+  from: number;
+  /** How many numbers in a row may be missing. */
+  gap: number;
+  /** Numbers that are known to exist, in order. The search goes on from each, whatever the gap. */
+  known?: readonly number[];
+  /** How many numbers to try at once, given those missing since the last find. 0 ends the search. */
+  batchSize: (misses: number) => number;
+  exists: (number: number) => Promise<boolean>;
+}
+
+/** Tries numbers upwards, which is the only way to find records in yalst. */
+export async function probeNumbers({
+  from,
+  gap,
+  known = [],
+  batchSize,
+  exists,
+}: Probe): Promise<void> {
+  let lastFound = from - 1;
+  for (let next = from; ;) {
+    const misses = next - lastFound - 1;
+    if (misses >= gap) {
+      const beyond = known.find((number) => number >= next);
+      if (beyond === undefined) return;
+      [lastFound, next] = [beyond - 1, beyond];
+      continue;
+    }
+    const length = Math.min(batchSize(misses), gap - misses);
+    if (length <= 0) return;
+    const numbers = Array.from({ length }, (_, offset) => next + offset);
+    const found = await Promise.all(numbers.map(exists));
+    lastFound = numbers.findLast((_, index) => found[index]) ?? lastFound;
+    next += length;
+  }
+}

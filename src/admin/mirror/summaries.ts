@@ -1,0 +1,30 @@
+import {
+  type Customer,
+  type Edition,
+  type Site,
+  type SiteLicense,
+  UnknownValue,
+} from '../../yalst/records.js';
+
+// What lists filter, search and sort by. It stays when the whole record is dropped for room.
+// A record that cannot be read has an empty summary.
+
+export type CustomerSummary = Partial<
+  Pick<Customer, 'company' | 'contactPerson' | 'email' | 'city' | 'country'>
+>;
+
+export interface SiteSummary extends Partial<Pick<Site, 'domain' | 'email'> & SiteLicense> {
+  edition?: Edition | null;
+}
+
+export function summariseCustomer(customer?: Customer): CustomerSummary {
+  const { company, contactPerson, email, city, country } = customer ?? {};
+  return { company, contactPerson, email, city, country };
+}
+
+export function summariseSite(site?: Site): SiteSummary {
+  const { domain, email, edition, license } = site ?? {};
+  const { kind, expiresOn, expired } = (license instanceof UnknownValue ? null : license) ?? {};
+  const knownEdition = edition instanceof UnknownValue ? null : edition;
+  return { domain, email, edition: knownEdition, kind, expiresOn, expired };
+}
