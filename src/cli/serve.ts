@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
+import { setFlagsFromString } from 'node:v8';
 import { type Logger, pino } from 'pino';
 import { within } from '../admin/within.js';
 import type { ServerSettings } from '../config.js';
@@ -13,6 +14,8 @@ const REQUEST_TIMEOUT_MS = 30_000;
 
 /** Serves until SIGTERM or SIGINT, and gives the exit code. */
 export async function serve(settings: ServerSettings, { isDemo = false } = {}): Promise<number> {
+  // After one slow spell, V8 would go on placing each request's objects among the long-lived.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const plugins = await loadPlugins(settings.pluginsModule);
   const logger = await createLogger(settings.logLevel);
   const gateway = assembleGateway(settings, logger, { isDemo, plugins });
