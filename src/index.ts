@@ -17,7 +17,7 @@ export type GatewayOptions = z.input<typeof gatewaySettings> & {
   /** Takes the place of the gateway's own logger, and of `logLevel`. */
   logger?: Logger;
   /** Yoga and Envelop plugins. They see every variable, passwords too. */
-  plugins?: (GatewayPlugin | false)[];
+  plugins?: (GatewayPlugin | object | false)[];
 };
 
 /** The gateway, to mount in a server of your own. It reads no environment variable. */

@@ -38,7 +38,16 @@ test.each(
       `{ customer(id: 1) { ...A } } fragment A on Customer { ${nested(4).replace('id', '...B')} } fragment B on Customer { ${nested(3)} }`,
     ],
     ['levels of depth', `{ customer(id: ${'['.repeat(9000)}`],
+    ...[
+      Object.fromEntries(Array.from({ length: 80_000 }, (_, n) => [`k${n}`, 1])),
+      { k: Array(2000).fill(1) },
+    ].map((f) => [
+      'values in one input object',
+      'query ($f: SiteFilter) { sites(filter: $f) { totalCount } }',
+      { f },
+    ]),
     ['estimated records', `{ customers(first: 200) { nodes { ${nested(3)} } } }`],
+    ['estimated records', `{ customers(first: 1, last: 200) { nodes { ${nested(3)} } } }`],
     [
       'estimated records',
       `query ($n: Int = 200) { customers(first: $n) { edges { node { ...A } } } } fragment A on Customer { ${nested(3)} }`,
@@ -62,6 +71,13 @@ test('the estimate follows the variables of each request', async () => {
   const query = `query ($n: Int) { customers(first: $n) { nodes { ${nested(3)} } } }`;
   expect((await request(query, { n: 1 })).errors).toBeUndefined();
   expect((await request(query, { n: 200 })).errors).toHaveLength(1);
+});
+
+test('the estimate takes `last` over the default of `first`, unless it is null', async () => {
+  const { request } = await startStack();
+  const query = `query ($n: Int) { customers(last: $n) { nodes { ${nested(4)} } } }`;
+  expect((await request(query, { n: 1 })).errors).toBeUndefined();
+  expect((await request(query, { n: null })).errors[0].message).toContain('estimated records');
 });
 
 test('a cycle of fragments is an ordinary validation error', async () => {

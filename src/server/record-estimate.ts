@@ -11,7 +11,7 @@ import {
   type SelectionSetNode,
   valueFromASTUntyped,
 } from 'graphql';
-import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../admin/directory/pages.js';
+import { DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE } from '../admin/lists/page.js';
 import { fragmentsOf } from './document-limits.js';
 import type { Execution } from './guard.js';
 

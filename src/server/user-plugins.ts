@@ -11,8 +11,8 @@ export interface GatewayContext extends YogaInitialContext {
   canWrite: boolean;
 }
 
-/** A Yoga or Envelop plugin. */
-export type GatewayPlugin = Plugin<GatewayContext>;
+/** A Yoga or Envelop plugin. The hooks of a request may run before its caller is known. */
+export type GatewayPlugin = Plugin<GatewayContext, Partial<GatewayContext>>;
 
 /** Yoga would take `useThing` for `useThing()` in silence, and a guard in it would be off. */
 export function checkPlugins(plugins: unknown, name: string): GatewayPlugin[] {

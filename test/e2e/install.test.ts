@@ -43,11 +43,15 @@ function tarball() {
 
 const PROGRAM = `
   import { createGateway, createYalstClient, startSimulator } from 'yalst-graphql';
+  import { useErrorHandler } from 'graphql-yoga';
   const yalst = await startSimulator();
   const options = { url: yalst.url, apiKey: yalst.apiKey };
   const client = createYalstClient(options);
   const id = await client.createCustomer();
-  const { yoga, close } = createGateway({ ...options, logLevel: 'silent' });
+  /** @type {import('yalst-graphql').GatewayPlugin} */
+  const plugin = { onExecute: ({ context }) => console.log(context.caller.toUpperCase()) };
+  const plugins = [plugin, useErrorHandler(console.error)];
+  const { yoga, close } = createGateway({ ...options, plugins, logLevel: 'silent' });
   const response = await yoga.fetch('http://localhost/graphql?query={customer(id:' + id + '){__typename}}');
   console.log(await response.text(), import.meta.resolve('yalst-graphql/schema.graphql').split('/').at(-1));
   await Promise.all([close(), client.close(), yalst.close()]);`;
@@ -62,7 +66,7 @@ test.each([
 
   writeFileSync(join(project, 'program.js'), PROGRAM);
   expect(runIn(project, 'node', 'program.js')).toBe(
-    '{"data":{"customer":{"__typename":"Customer"}}} schema.graphql\n',
+    'ANONYMOUS\n{"data":{"customer":{"__typename":"Customer"}}} schema.graphql\n',
   );
 
   const types = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];

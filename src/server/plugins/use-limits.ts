@@ -6,8 +6,9 @@ import { estimateRecords } from '../record-estimate.js';
 import { overLimit, requestError } from '../refusal.js';
 
 const MAX_RECORDS = 20_000;
+const MAX_INPUT_VALUES = 2000;
 
-/** Refuses a document that is too large, and a request that could ask for too many records. */
+/** Refuses a document or an input that is too large, and a request that could ask for too many records. */
 export function useLimits(): ServerPlugin {
   return {
     onRequestParse({ serverContext }) {
@@ -24,9 +25,30 @@ export function useLimits(): ServerPlugin {
 
     onExecute: guardExecution(
       (execution, context) =>
-        checkDocumentSize(execution.document) ?? checkRecords(execution, context),
+        checkDocumentSize(execution.document) ??
+        checkVariables(execution) ??
+        checkRecords(execution, context),
     ),
   };
+}
+
+/** The executor prints a whole input object for each unknown field in it, which can take seconds. */
+function checkVariables({ variables }: Execution): GraphQLError | undefined {
+  const isTooLarge = Object.values(variables).some(
+    (value) => !Array.isArray(value) && hasTooManyValues(value),
+  );
+  return isTooLarge ? overLimit('values in one input object', MAX_INPUT_VALUES) : undefined;
+}
+
+function hasTooManyValues(input: unknown): boolean {
+  const values = [input];
+  for (const value of values) {
+    if (typeof value !== 'object' || value === null) continue;
+    const inner: unknown[] = Object.values(value);
+    if (values.length + inner.length > MAX_INPUT_VALUES + 1) return true;
+    values.push(...inner);
+  }
+  return false;
 }
 
 /** The operations of a batch share the limit. Each is refused if it no longer fits. */
