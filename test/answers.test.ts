@@ -90,6 +90,7 @@ test.each(
     [302, '', 'ConfigurationError', 'redirect'],
     [401, '<html>', 'ConfigurationError', 'user:password'],
     [404, '<html>', 'ConfigurationError', 'YALST_URL'],
+    ...[520, 521, 522, 523].map((status) => [status, '<html>', 'UnavailableError', 'Cloudflare']),
     [502, '{"error":"Bad Gateway","code":502}', 'UnavailableError', 'HTTP 502'],
   ].map(([status, body, type, words]) => ({ status, body, type, words })),
 )(

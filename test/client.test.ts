@@ -1,8 +1,11 @@
 import { createServer } from 'node:http';
 import { inspect } from 'node:util';
-import { describe, expect, test } from 'vitest';
+import { registerInstrumentations } from '@opentelemetry/instrumentation';
+import { UndiciInstrumentation } from '@opentelemetry/instrumentation-undici';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { OPERATOR_INPUT, PASSWORD } from './support/operations.js';
 import { clientFor, listen, startYalst } from './support/stack.js';
+import { spans } from './support/tracing.js';
 
 test('each of the nine commands goes out as documented', async () => {
   const yalst = await startYalst({ quirks: { modSecurity: true } });
@@ -169,4 +172,28 @@ test('neither the client nor its errors print the API key', async () => {
   const error = await client.hello().catch((thrown) => thrown);
   expect(error.reason).toBe('WRONG_URL');
   expect(inspect([client, error], { depth: 10 })).not.toContain(yalst.apiKey);
+});
+
+test('it asks for an answer that is neither compressed nor from a cache', async () => {
+  let headers;
+  const url = await listen(
+    createServer((request, response) => {
+      headers = request.headers;
+      response.end('{"cno":1}');
+    }),
+  );
+  await clientFor({ url, apiKey: 'a'.repeat(32) }).createCustomer();
+  expect(headers).toMatchObject({ 'accept-encoding': 'identity', 'cache-control': 'no-cache' });
+});
+
+test("OpenTelemetry's HTTP instrumentation cannot record its calls", async () => {
+  onTestFinished(registerInstrumentations({ instrumentations: [new UndiciInstrumentation()] }));
+  const yalst = await startYalst();
+  const client = clientFor(yalst, { maxConnections: 2 });
+  spans.reset();
+  await Promise.all([1, 2, 3].flatMap(() => [client.hello(), client.createCustomer()]));
+  await (await fetch(`${yalst.url}/other`)).text();
+  await expect
+    .poll(() => spans.getFinishedSpans().map(({ attributes }) => attributes['url.path']))
+    .toEqual(['/yalst/other']);
 });

@@ -26,6 +26,9 @@ const MUTATIONS = {
 
 const REFUSAL = { answer: 26 };
 const FATAL = { status: 200, body: '<b>Fatal error</b>: out of memory' };
+// Where the gateway takes these for a block, they spare the sweep the wait.
+const FORBIDDEN = { status: 403, headers: { 'retry-after': '0' } };
+const TOO_MANY = { ...FORBIDDEN, status: 429 };
 
 /** Each gives the fault of a call, from how many calls after the chosen one it comes. */
 const FAULTS = {
@@ -41,13 +44,21 @@ const FAULTS = {
   'silence before the write': (later) => (later === 0 ? { answer: 'silence' } : undefined),
   'silence after the write': (later) =>
     later === 0 ? { answer: 'silence', afterRunning: true } : undefined,
+  'a firewall that refuses a request': (later) => (later === 0 ? { answer: FORBIDDEN } : undefined),
+  'a firewall that refuses an answer': (later) =>
+    later === 0 ? { answer: FORBIDDEN, afterRunning: true } : undefined,
+  'a firewall that refuses a value from here on': (_, call, { value }) =>
+    value && Object.values(call).includes(value) ? { answer: FORBIDDEN } : undefined,
+  'a 429 before the write': (later) => (later === 0 ? { answer: TOO_MANY } : undefined),
+  'a 429 after the write, then maintenance': (later) =>
+    later === 0 ? { answer: TOO_MANY, afterRunning: true } : { answer: 11 },
 };
 
 let cases = 0;
 afterAll(() => console.log(`The fault sweep ran ${cases} cases.`));
 
 test.each(Object.keys(MUTATIONS))(
-  '%s keeps the promise under each fault, at each call',
+  '%s keeps the promise behind a cache, under each fault, at each call',
   async (mutation) => {
     await Promise.all(Object.keys(FAULTS).map((faultName) => sweep(mutation, faultName)));
   },
@@ -56,6 +67,8 @@ test.each(Object.keys(MUTATIONS))(
 
 async function sweep(mutation, faultName) {
   const { yalst, database, run } = await startStack({
+    // The cases repeat each other's calls, so the cache would answer nearly all of them.
+    quirks: { pageCacheMs: 180_000 },
     timeoutMs: faultName.startsWith('silence') ? 250 : 10_000,
   });
   const [operation, id, noun, input] = MUTATIONS[mutation];
@@ -78,7 +91,9 @@ async function sweep(mutation, faultName) {
   }
 
   const faultFrom = (chosen, call) =>
-    call >= chosen ? FAULTS[faultName](call - chosen) : undefined;
+    call >= chosen
+      ? FAULTS[faultName](call - chosen, yalst.calls[call - 1], yalst.calls[chosen - 1])
+      : undefined;
   const calls = await runCase(() => undefined);
   for (let chosen = 1; chosen <= calls; chosen++) {
     await runCase((call) => faultFrom(chosen, call));

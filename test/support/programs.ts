@@ -6,7 +6,7 @@ import { freePort, startProgram } from './command.js';
 /** The path of the first of these programs that is installed. */
 export function findProgram(...names) {
   const paths = names.flatMap((name) =>
-    process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
+    [...process.env.PATH.split(delimiter), '/usr/sbin'].map((folder) => join(folder, name)),
   );
   const found = paths.find((path) => existsSync(path));
   if (!found)
