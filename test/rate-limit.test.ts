@@ -4,6 +4,7 @@ import {
   CUSTOMERS,
   idsOf,
   INSTALLATION,
+  PASSWORD,
   PROVISION,
   PROVISION_INPUT,
   READ_CUSTOMER,
@@ -100,6 +101,17 @@ test.each([
   expect((await run(PROVISION, { input: PROVISION_INPUT })).operator.id).toBe('1-1/first');
   expect(pause()).toBeGreaterThanOrEqual(1000);
   expect([database.customers.size, database.sites.size]).toEqual([1, 1]);
+});
+
+test('a password that may have been written before a block stays uncertain', async () => {
+  const { yalst, database, run } = await startStack();
+  database.addCustomer();
+  yalst.failOnce({ update: 'password' }, { answer: 25 });
+  yalst.failOnce({ update: 'password' }, { ...tooMany(0), afterRunning: true });
+  expect(await run(UPDATE_CUSTOMER, { id: 1, input: { password: PASSWORD } })).toMatchObject({
+    __typename: 'OutcomeUnknownError',
+    uncertain: ['input.password'],
+  });
 });
 
 test('a first create that is turned away leaves its key usable', async () => {

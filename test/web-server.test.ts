@@ -9,7 +9,6 @@ import {
   PASSWORD,
   PROVISION,
   PROVISION_INPUT,
-  SITES,
   SUSPECT,
   UPDATE_CUSTOMER,
   UPDATE_OPERATOR,
@@ -72,7 +71,6 @@ describe('behind a page cache', () => {
     database.addCustomer();
     const create = (id, domain) => run(CREATE_SITE, { id, input: { domain } });
     await create(1, 'first.example');
-    await run(SITES);
     const before = yalst.state();
     for (const customer of [1, 2]) {
       yalst.failOnce({ cmd: 'product.create' }, json({ site: '1-1' }));

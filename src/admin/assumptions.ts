@@ -1,13 +1,16 @@
 import type { Commands } from '../yalst/commands.js';
 import { expected, YalstError } from '../yalst/error.js';
+import { signsOfEscaping } from '../yalst/escaping.js';
 
 const SITES_TO_ASK = 25;
+const IDS_TO_SHOW = 10;
 const LONG_VALUE_BYTES = 600;
+const MAX_NOTES_BYTES = 65_535;
 /** Room for the rest of a request line. */
 const OTHER_PARAMETERS_BYTES = 200;
 
 export interface Finding {
-  verdict: 'confirmed' | 'refuted' | 'unknown';
+  verdict: 'confirmed' | 'refuted' | 'unknown' | 'ok' | 'warning';
   text: string;
 }
 
@@ -33,15 +36,18 @@ export async function testCheckOrder(yalst: Commands, siteIds: string[]): Promis
 }
 
 /** Whether long values reach the script, up to the limit that the gateway is set to. Only reads. */
-export async function testLongValues(yalst: Commands, maxUrlBytes: number): Promise<Finding> {
-  const longest = maxUrlBytes - OTHER_PARAMETERS_BYTES;
+export async function testLongValues(
+  yalst: Commands,
+  { method, maxUrlBytes }: { method: 'get' | 'post'; maxUrlBytes: number },
+): Promise<Finding> {
+  const longest = method === 'post' ? MAX_NOTES_BYTES : maxUrlBytes - OTHER_PARAMETERS_BYTES;
   for (const bytes of [Math.min(LONG_VALUE_BYTES, longest), longest]) {
     const assumption = `A value of ${bytes} bytes reaches yalst`;
     const arrives = await yalst.wouldArrive('x'.repeat(bytes)).catch(expected);
     if (arrives === false) {
       return {
         verdict: 'refuted',
-        text: `${assumption}: it is dropped, so such notes are refused. Raise suhosin.get.max_value_length.`,
+        text: `${assumption}: it is dropped, so such notes are refused. Raise suhosin.${method}.max_value_length.`,
       };
     }
     if (arrives !== true) {
@@ -50,4 +56,60 @@ export async function testLongValues(yalst: Commands, maxUrlBytes: number): Prom
     }
   }
   return { verdict: 'confirmed', text: `A value of ${longest} bytes reaches yalst.` };
+}
+
+/** Whether a yalst that is called by GET would also take a POST. Only reads. */
+export async function testPost(byPost: Commands): Promise<Finding> {
+  const answer = await byPost.hello().catch(expected);
+  if (!(answer instanceof YalstError)) {
+    return {
+      verdict: 'ok',
+      text: 'This server takes a POST. Set YALST_METHOD=post to keep the API key and passwords out of its access log.',
+    };
+  }
+  if (answer.reason !== 'POST_NOT_SUPPORTED') {
+    return { verdict: 'unknown', text: `This server takes a POST: ${answer.message}` };
+  }
+  return {
+    verdict: 'warning',
+    text: "This server does not take a POST, so the API key and passwords reach its access log. Keep query strings out of api.php's log.",
+  };
+}
+
+/** What the records' text shows of the server's character set and of its escaping. */
+export function inspectRecords(
+  records: [id: string, record: object][],
+  escaping: string,
+): Finding[] {
+  const findings: Finding[] = [];
+  function warn(matches: (record: object) => boolean, what: string, cure: string): void {
+    const ids = records.filter(([, record]) => matches(record)).map(([id]) => id);
+    if (ids.length === 0) return;
+    const first = ids.slice(0, IDS_TO_SHOW).join(', ') + (ids.length > IDS_TO_SHOW ? ', …' : '');
+    findings.push({
+      verdict: 'warning',
+      text: `Records ${what}: ${ids.length} (${first}). ${cure}`,
+    });
+  }
+
+  warn(
+    (record) => 'unreadable' in record,
+    'that yalst answers with an empty body',
+    "PHP does that for a byte that is not UTF-8. Convert yalst's database to UTF-8, or retype their special characters in yalst's own pages.",
+  );
+  if (escaping !== 'none') return findings;
+  for (const [kind, signs] of [
+    ['html', 'HTML entities such as &amp;'],
+    ['slashes', 'escaped quotes or backslashes'],
+  ] as const) {
+    warn(
+      (record) =>
+        Object.values(record).some(
+          (value) => typeof value === 'string' && signsOfEscaping(value).includes(kind),
+        ),
+      `that hold ${signs}`,
+      `If nobody typed them so, api.php escapes text: set YALST_ESCAPING=${kind}.`,
+    );
+  }
+  return findings;
 }

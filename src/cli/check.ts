@@ -1,7 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import type { z } from 'zod';
 import { type Admin, createAdmin } from '../admin/admin.js';
-import { type Finding, testCheckOrder, testLongValues } from '../admin/assumptions.js';
+import {
+  type Finding,
+  inspectRecords,
+  testCheckOrder,
+  testLongValues,
+  testPost,
+} from '../admin/assumptions.js';
 import { SITE_GAP } from '../admin/mirror/probe-numbers.js';
 import type { ScanResult } from '../admin/mirror/scanner.js';
 import type { directorySettings } from '../config.js';
@@ -10,11 +17,12 @@ import { Commands } from '../yalst/commands.js';
 import { Connection } from '../yalst/connection.js';
 import { PLAIN_HTTP_WARNING } from '../yalst/endpoint.js';
 import { expected, YalstError } from '../yalst/error.js';
+import { RATE_LIMIT_ADVICE } from '../yalst/rate-limit.js';
 import { type Installation, UnknownValue } from '../yalst/records.js';
 
 type Settings = z.output<typeof directorySettings>;
 
-function report(verdict: 'ok' | 'warning' | 'FAILED' | Finding['verdict'], text: string): void {
+function report(verdict: 'FAILED' | Finding['verdict'], text: string): void {
   // Some of the text comes from the server, and must not steer the terminal.
   console.log(`${verdict.padEnd(10)} ${text.replace(/\p{Cc}/gu, ' ')}`);
 }
@@ -22,6 +30,8 @@ function report(verdict: 'ok' | 'warning' | 'FAILED' | Finding['verdict'], text:
 /** Reports whether the gateway can work with an installation, and gives the exit code. Only reads. */
 export async function check(settings: Settings): Promise<number> {
   const connection = new Connection(settings);
+  // A scan would wait out one block after another, and the check would never end.
+  connection.rateLimit.onBlock = () => void connection.close();
   const yalst = new Commands(connection);
   const address = connection.endpoint.origin + connection.endpoint.path;
   if (connection.endpoint.isExposed) report('warning', PLAIN_HTTP_WARNING);
@@ -40,7 +50,6 @@ export async function check(settings: Settings): Promise<number> {
     settings: { ...settings, cacheTtlMs: 0 },
   });
   const { counts = installation, failure } = await scanWithProgress(admin, installation);
-  // `admin.mirror.customers.get(id)` gives a whole record, or an Unreadable.
   const [customers, sites] = [admin.mirror.customers.index, admin.mirror.sites.index];
   const hasAllCustomers = customers.size >= counts.customerCount;
   const hasAllSites = sites.size >= counts.siteCount;
@@ -49,6 +58,7 @@ export async function check(settings: Settings): Promise<number> {
     `Discovered ${customers.size} of ${counts.customerCount} customers.`,
   );
   report(hasAllSites ? 'ok' : 'warning', `Discovered ${sites.size} of ${counts.siteCount} sites.`);
+  if (connection.rateLimit.hasEverBlocked) return failed(rateLimited());
   if (failure) return failed(failure);
 
   const numbers = `Customer numbers rise from ${settings.firstCustomer}, with gaps under ${settings.discoveryGap}`;
@@ -67,14 +77,44 @@ export async function check(settings: Settings): Promise<number> {
   else if (sites.size > 0) report('confirmed', `${names}.`);
 
   const siteIds = sites.sorted().map(({ id }) => id);
-  for (const { verdict, text } of [
+  const findings = [
+    ...inspectRecords(recordsIn(admin), settings.escaping),
     await testCheckOrder(yalst, siteIds),
-    await testLongValues(yalst, settings.maxUrlBytes),
-  ]) {
-    report(verdict, text);
-  }
+    await testLongValues(yalst, settings),
+  ];
+  if (connection.rateLimit.hasEverBlocked) return failed(rateLimited());
+  for (const { verdict, text } of findings) report(verdict, text);
+
+  const post = await checkPost(yalst, settings, customers.sorted()[0]?.id).catch(expected);
+  if (post instanceof YalstError) return failed(post);
+  report(post.verdict, post.text);
   console.log('\nThe gateway can work with this installation.');
   return 0;
+}
+
+function recordsIn({ mirror }: Admin): [id: string, record: object][] {
+  return [mirror.customers, mirror.sites].flatMap((table) =>
+    table.index.sorted().map(({ id }): [string, object] => [id, table.get(id) ?? {}]),
+  );
+}
+
+async function checkPost(
+  yalst: Commands,
+  settings: Settings,
+  customerId?: string,
+): Promise<Finding> {
+  if (settings.method === 'post') {
+    await yalst.checkPostedValues(customerId);
+    return { verdict: 'ok', text: 'This server takes a POST, so no secret is in a URL.' };
+  }
+  // The second connection does not share the pace of the first.
+  if (settings.maxCallsPerSecond) await sleep(1000 / settings.maxCallsPerSecond);
+  return testPost(new Commands(new Connection({ ...settings, method: 'post' })));
+}
+
+function rateLimited(): YalstError {
+  const message = `yalst's web server began to refuse calls. ${RATE_LIMIT_ADVICE}`;
+  return new YalstError('RATE_LIMITED', { message });
 }
 
 function reportInstallation({ apiVersion, edition, licenseCount, siteCount }: Installation): void {

@@ -30,11 +30,11 @@ export interface ConnectionOptions extends TransportOptions, QueueOptions {
 export class Connection {
   readonly endpoint: Endpoint;
   readonly queue: CallQueue;
+  readonly rateLimit = new RateLimit();
   readonly postedValueCheck = new PostedValueCheck();
   private readonly transport: Transport;
   private readonly destination: Destination;
   private readonly breaker = new Breaker();
-  private readonly rateLimit = new RateLimit();
   private readonly closing = new AbortController();
   private readonly commonQuery: string;
   private plainHello?: Promise<boolean>;

@@ -22,12 +22,17 @@ export function isRateLimited(error: unknown): error is HttpRefusal & { reason: 
 
 /** Keeps calls back while a rate limiter blocks the gateway, since each one may renew the block. */
 export class RateLimit {
+  onBlock?: () => void;
   private answeredAt = -Infinity;
   /** Ends with the first answer after the pause. */
   private block?: { since: number; pauseMs: number; isTooLong: boolean };
   private pausedUntil = 0;
   private slowUntil = 0;
   private nextSlowCallAt = 0;
+
+  get hasEverBlocked(): boolean {
+    return this.pausedUntil > 0;
+  }
 
   get isPaused(): boolean {
     return performance.now() < this.pausedUntil;
@@ -50,6 +55,7 @@ export class RateLimit {
     if (now + pauseMs < this.pausedUntil) return;
     this.block = { since, pauseMs, isTooLong };
     this.pausedUntil = now + pauseMs;
+    this.onBlock?.();
     if (retryAfterMs === undefined && status === 403) this.slowUntil = this.pausedUntil + RECENT_MS;
   }
 

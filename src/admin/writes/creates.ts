@@ -12,7 +12,7 @@ import type { Customer, Operator, Site } from '../../yalst/records.js';
 import type { Dated } from '../dated.js';
 import { idsOf } from '../errors.js';
 import type { Creation } from './creation.js';
-import { screen, textsOf } from './firewall.js';
+import { checkFirewall, textsOf } from './firewall.js';
 import { CUSTOMERS, type Input, SITES } from './kinds.js';
 import { sendNewCustomer, sendNewSite } from './new-record.js';
 import { Preflight } from './preflight.js';
@@ -111,7 +111,7 @@ export function createFirstOperator(
     writer,
     { ...request, makes: ['operator'], parents: idsOf(siteId) },
     async (creation) => {
-      if (!creation.has('operator')) await screen(creation.yalst, textsOf(changes));
+      if (!creation.has('operator')) await checkFirewall(creation.yalst, textsOf(changes));
       return creation.createOperator(siteId, input, ['input']);
     },
   );
@@ -135,8 +135,10 @@ export async function makeSite(
   { customerId, changes }: { customerId: string; changes: Change<SiteValues>[] },
 ): Promise<Dated<Site>> {
   const knownIds = creation.has('site') ? [] : await writer.knownSiteIds(customerId);
-  const id = await creation.create('site', async () =>
-    sendNewSite(creation.yalst, await preflight.hello(), { customerId, knownIds }),
+  const id = await creation.create(
+    'site',
+    async () => sendNewSite(creation.yalst, await preflight.hello(), { customerId, knownIds }),
+    { owner: customerId },
   );
   return creation.fill(SITES, id, changes);
 }

@@ -13,7 +13,12 @@ import { adviceAfter } from './advice.js';
 import { FieldWrite } from './field-write.js';
 import { type Kind, OPERATORS, type Readable } from './kinds.js';
 import { sendNewOperator } from './new-operator.js';
-import { holdsOthersData, NotNew, undoSpecialCharacters } from './new-record.js';
+import {
+  holdsOthersData,
+  NotNew,
+  resendingAfterBlock,
+  undoSpecialCharacters,
+} from './new-record.js';
 import { type Step, stillNeeded } from './plan.js';
 import {
   hasBegun,
@@ -25,8 +30,6 @@ import {
 } from './progress.js';
 import { type Change, changesOf, dottedPath } from './validation.js';
 import type { Writer } from './writer.js';
-
-const MAX_ATTEMPTS = 3;
 
 export interface CreateRequest extends KeyedRequest {
   /** The input's faults, which do not stop a key that has begun: its trial date may have passed. */
@@ -79,8 +82,15 @@ export class Creation {
     }
   }
 
-  /** Makes a record, at most once for a key. `applies` names the fields that the call itself sets. */
-  async create(noun: Noun, send: () => Promise<string>, applies: string[] = []): Promise<string> {
+  /**
+   * Makes a record, at most once for a key. `applies` names the fields that the call itself sets, and
+   * `owner` is the customer of a new site.
+   */
+  async create(
+    noun: Noun,
+    send: () => Promise<string>,
+    { applies = [], owner }: { applies?: string[]; owner?: string } = {},
+  ): Promise<string> {
     const { progress } = this;
     const existing = progress.created[noun];
     if (existing !== undefined) return existing;
@@ -91,7 +101,10 @@ export class Creation {
       unsettled: { noun, reason: 'INTERRUPTED', code: null },
     });
     try {
-      progress.created[noun] = await this.sendCreate(noun, send);
+      progress.created[noun] = await resendingAfterBlock(
+        () => (noun === 'operator' ? send() : this.writer.create(send, owner)),
+        hasBegun(progress),
+      );
     } catch (error) {
       const { effect, reason, code } = expected(error);
       if (effect !== 'none') progress.unsettled = { noun, reason: storedReason(reason), code };
@@ -108,11 +121,9 @@ export class Creation {
     if (!this.has('operator')) {
       await this.writer.withRecordLock(OPERATORS, siteId, async () => {
         const site = { siteId, hadNone: (await this.yalst.probeOperators(siteId)) === 'none' };
-        await this.create(
-          'operator',
-          () => sendNewOperator(this.yalst, site, operator, path),
-          fields,
-        );
+        await this.create('operator', () => sendNewOperator(this.yalst, site, operator, path), {
+          applies: fields,
+        });
         return {};
       });
     }
@@ -139,7 +150,7 @@ export class Creation {
 
       const fields = new FieldWrite(yalst, kind, id, before);
       try {
-        const record = await fields.apply(steps, { isScreened: true });
+        const record = await fields.apply(steps, { passesFirewall: true });
         progress.applied.push(...paths);
         progress.filled.push(noun);
         return record;
@@ -150,18 +161,6 @@ export class Creation {
         throw error;
       }
     });
-  }
-
-  /** Once a record exists, a create that a rate limiter is proven to have stopped is sent again. */
-  private async sendCreate(noun: Noun, send: () => Promise<string>): Promise<string> {
-    for (let attempt = 1; ; attempt++) {
-      const result = await (noun === 'operator' ? send() : this.writer.create(send)).catch(
-        expected,
-      );
-      if (typeof result === 'string') return result;
-      const wasStopped = result.reason === 'RATE_LIMITED' && result.effect === 'none';
-      if (!wasStopped || !hasBegun(this.progress) || attempt === MAX_ATTEMPTS) throw result;
-    }
   }
 
   /** Reads a record that is about to be filled, and gives up a "new" customer that is someone's. */

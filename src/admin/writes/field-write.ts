@@ -31,15 +31,16 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
   ) {}
 
   /**
-   * Gives the record as yalst now holds it. After a failure, call `rollBack`. `isScreened` says that
+   * Gives the record as yalst now holds it. After a failure, call `rollBack`. `passesFirewall` says that
    * the values are known to pass the firewall.
    */
-  async apply(steps: Step<Values>[], { isScreened = false } = {}): Promise<Held> {
+  async apply(steps: Step<Values>[], { passesFirewall = false } = {}): Promise<Held> {
     const stages = inStages(steps);
     const [first, ...others] = stages.flat();
     let record = this.before;
     for (const stage of stages) {
-      for (const step of stage) await this.send(step, step === first && !isScreened ? others : []);
+      for (const step of stage)
+        await this.send(step, step === first && !passesFirewall ? others : []);
       if (stage.some((step) => !step.field.writeOnly)) record = await this.readBack(stage);
     }
     return record;

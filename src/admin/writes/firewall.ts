@@ -21,7 +21,7 @@ export function textsOf<Values>(changes: Change<Values>[]): FieldText[] {
  * Sends values along with `hello`, and throws InvalidInput for those that the web server refuses.
  * It takes one call, unless the values are too long for one or something is refused.
  */
-export async function screen(yalst: Commands, fields: FieldText[]): Promise<Installation> {
+export async function checkFirewall(yalst: Commands, fields: FieldText[]): Promise<Installation> {
   const issues: Issue[] = [];
   let installation: Installation | undefined;
 

@@ -7,6 +7,8 @@ import { knownAlteration } from './not-stored.js';
 import { isSame, type Step } from './plan.js';
 import { type Change, textOf } from './validation.js';
 
+const MAX_ATTEMPTS = 3;
+
 type Count = 'customerCount' | 'siteCount';
 
 /** A create was answered with a record that existed before, which must be left alone. */
@@ -16,6 +18,19 @@ export class NotNew extends YalstError {
       message: `The create was answered with ${record}, which ${sign}, and was left untouched. A cache in front of yalst may be repeating old answers: switch it off for api.php.`,
       effect: 'unknown',
     });
+  }
+}
+
+/** To finish a job that has begun, a create that a rate limiter is proven to have stopped is sent again. */
+export async function resendingAfterBlock(
+  send: () => Promise<string>,
+  hasBegun: boolean,
+): Promise<string> {
+  for (let attempt = 1; ; attempt++) {
+    const result = await send().catch(expected);
+    if (typeof result === 'string') return result;
+    const wasStopped = result.reason === 'RATE_LIMITED' && result.effect === 'none';
+    if (!wasStopped || !hasBegun || attempt === MAX_ATTEMPTS) throw result;
   }
 }
 

@@ -2,7 +2,7 @@ import type { Commands } from '../../yalst/commands.js';
 import { errorForCode, expected, YalstError } from '../../yalst/error.js';
 import type { Installation } from '../../yalst/records.js';
 import { atField, type Issue, issueAt, refuseIfAny } from '../errors.js';
-import { type FieldText, screen } from './firewall.js';
+import { type FieldText, checkFirewall } from './firewall.js';
 import { type Change, textOf } from './validation.js';
 
 /** Suhosin's default: a longer value may be dropped, which would empty the field. */
@@ -16,7 +16,7 @@ export class Preflight {
 
   /** Before a create: throws unless the address, the login and the method work, and each value passes the firewall. */
   async requireAccess(values: FieldText[], customerId?: string): Promise<void> {
-    await (this.installation = screen(this.yalst, values));
+    await (this.installation = checkFirewall(this.yalst, values));
     await this.yalst.checkPostedValues(customerId);
   }
 

@@ -4,7 +4,7 @@ import { expected, HttpRefusal, withoutEffect, type YalstError } from '../../yal
 import type { Table } from '../../yalst/fields.js';
 import { isRateLimited } from '../../yalst/rate-limit.js';
 import { InvalidInput } from '../errors.js';
-import { type FieldText, screen, textsOf } from './firewall.js';
+import { type FieldText, checkFirewall, textsOf } from './firewall.js';
 import type { Change } from './validation.js';
 
 const MAX_ATTEMPTS = 3;
@@ -47,7 +47,9 @@ export async function sendField<Values>(
     const failure = await sending.then(() => undefined, expected);
     if (!failure) return undefined;
     if (!(failure instanceof HttpRefusal)) {
-      return failure.effect === 'none' && failure.retryable ? (unproven ?? failure) : failure;
+      // Only a refusal of the value itself shows what came of an earlier attempt.
+      const isAboutValue = failure.type === 'ValidationError' || failure.type === 'LicenseError';
+      return failure.effect === 'none' && !isAboutValue ? (unproven ?? failure) : failure;
     }
 
     if (failure.isForbidden && !isRateLimited(failure)) {
@@ -65,7 +67,7 @@ export async function sendField<Values>(
 /** A firewall that refuses a value in a read has also kept the write from the script. */
 async function findBlocked(yalst: Commands, fields: FieldText[]): Promise<YalstError | undefined> {
   if (fields.length === 0) return undefined;
-  const answer = await screen(yalst, fields).catch(expected);
+  const answer = await checkFirewall(yalst, fields).catch(expected);
   return answer instanceof InvalidInput ? answer : undefined;
 }
 
