@@ -58,7 +58,7 @@ export async function check(settings: Settings): Promise<number> {
     `Discovered ${customers.size} of ${counts.customerCount} customers.`,
   );
   report(hasAllSites ? 'ok' : 'warning', `Discovered ${sites.size} of ${counts.siteCount} sites.`);
-  if (connection.rateLimit.hasEverBlocked) return failed(rateLimited());
+  if (connection.rateLimit.hasEverBlocked()) return failed(rateLimited());
   if (failure) return failed(failure);
 
   const numbers = `Customer numbers rise from ${settings.firstCustomer}, with gaps under ${settings.discoveryGap}`;
@@ -82,7 +82,7 @@ export async function check(settings: Settings): Promise<number> {
     await testCheckOrder(yalst, siteIds),
     await testLongValues(yalst, settings),
   ];
-  if (connection.rateLimit.hasEverBlocked) return failed(rateLimited());
+  if (connection.rateLimit.hasEverBlocked()) return failed(rateLimited());
   for (const { verdict, text } of findings) report(verdict, text);
 
   const post = await checkPost(yalst, settings, customers.sorted()[0]?.id).catch(expected);

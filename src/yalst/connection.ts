@@ -136,11 +136,14 @@ export class Connection {
     const isPlainRead = !call.isWrite && !call.hasValues;
     if (isPlainRead && !rateLimit.wasAnsweredRecently) return error;
 
-    const isAlone = !rateLimit.isPaused && (await this.isHelloAnswered());
-    if (isAlone && call.hasValues) return new YalstError('BLOCKED_BY_FIREWALL');
-    if (isAlone ? call.isWrite || lane !== 'ordinary' : !rateLimit.wasAnsweredRecently)
-      return error;
-    if (!isAlone) rateLimit.refused(error);
+    if (!rateLimit.isPaused && (await this.isHelloAnswered())) {
+      if (call.hasValues) return new YalstError('BLOCKED_BY_FIREWALL');
+      // Other calls pass, so nothing is paused. The reads that can wait are tried again.
+      if (call.isWrite || lane !== 'ordinary') return error;
+    } else {
+      if (!rateLimit.wasAnsweredRecently) return error;
+      rateLimit.refused(error);
+    }
     const message = `yalst's web server answered HTTP ${status}, moments after it had let calls through. ${RATE_LIMIT_ADVICE}`;
     return new HttpRefusal('RATE_LIMITED', { message, status });
   }

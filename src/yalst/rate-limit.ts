@@ -30,7 +30,7 @@ export class RateLimit {
   private slowUntil = 0;
   private nextSlowCallAt = 0;
 
-  get hasEverBlocked(): boolean {
+  hasEverBlocked(): boolean {
     return this.pausedUntil > 0;
   }
 

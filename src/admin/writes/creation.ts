@@ -3,11 +3,11 @@ import { errorForCode, expected, UnreadableRecord, YalstError } from '../../yals
 import { NEW_OPERATOR_FIELDS, type NewOperator } from '../../yalst/fields.js';
 import type { Operator } from '../../yalst/records.js';
 import {
-  type WriteReport,
   isRetryable,
   type Issue,
   type RecordIds,
   UnfinishedWrite,
+  type WriteReport,
 } from '../errors.js';
 import { adviceAfter } from './advice.js';
 import { FieldWrite } from './field-write.js';
