@@ -3,7 +3,7 @@ import type { CodegenConfig } from '@graphql-codegen/cli';
 const config: CodegenConfig = {
   // In a project of your own: node_modules/yalst-graphql/schema.graphql
   schema: '../../schema.graphql',
-  documents: 'src/*.ts',
+  documents: ['src/**/*.{ts,tsx}', '!src/generated/'],
   generates: {
     'src/generated/': {
       preset: 'client',

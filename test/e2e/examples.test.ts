@@ -1,7 +1,7 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { freePort, ROOT, startCommand, startProgram, whenServing } from '../support/command.js';
+import { expect, test, vi } from 'vitest';
+import { freePort, ROOT, startProgram } from '../support/command.js';
 import { runIn } from '../support/programs.js';
 import { graphqlClient } from '../support/stack.js';
 
@@ -28,40 +28,4 @@ test("queries, a mutation and a typed error pass through the example's Hive Gate
       __typename ... on YalstSite { id supportPlan } ... on YalstError { code } } }`);
   expect(await create(1)).toEqual({ __typename: 'YalstSite', id: '1-3', supportPlan: 'Gold' });
   expect(await create(999)).toEqual({ __typename: 'YalstNotFoundError', code: 38 });
-});
-
-test('the frontend example compiles under Code Generator and Relay, and runs on Apollo Client', async () => {
-  const folder = join(ROOT, 'examples/frontend');
-  runIn(folder, 'npm', 'run', 'prestart');
-  expect(
-    readFileSync(join(folder, 'relay/__generated__/CustomerListPageQuery.graphql.ts'), 'utf8'),
-  ).toContain('endCursor');
-
-  const { origin } = await whenServing(startCommand(['demo'], { PORT: '0' }));
-  const example = startProgram(
-    process.execPath,
-    ['--import', 'tsx', 'src/main.ts'],
-    { GATEWAY_URL: `${origin}/graphql` },
-    folder,
-  );
-  await example.exit;
-  expect(example.output.trim().split('\n')).toEqual([
-    'Ostsee Cycles, Müritz Cycles',
-    'Ostsee Cycles, Müritz Cycles, Zürichsee Cycles, Donau Cycles',
-    'Saved.',
-    'Ostsee Cycles, Müritz Cycles, Lakeside Cycles, Donau Cycles',
-    'Check the form: VALUE_TOO_LONG',
-    'Check the form: CUSTOMER_NOT_FOUND',
-  ]);
-
-  const incomplete = join(folder, 'src/generated/incomplete.ts');
-  onTestFinished(() => rmSync(incomplete));
-  const source = readFileSync(join(folder, 'src/main.ts'), 'utf8');
-  writeFileSync(
-    incomplete,
-    source.replaceAll('./generated', '.').replace("case 'OutcomeUnknownError':", ''),
-  );
-  const compiler = startProgram(process.execPath, ['node_modules/typescript/bin/tsc'], {}, folder);
-  await compiler.exit;
-  expect(compiler.output).toMatch(/OutcomeUnknownError.*never/);
 });

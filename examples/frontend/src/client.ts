@@ -1,0 +1,23 @@
+import { ApolloClient, HttpLink, InMemoryCache } from '@apollo/client';
+import fragments from './generated/possible-types';
+
+export const client = new ApolloClient({
+  link: new HttpLink({ uri: '/graphql' }),
+  cache: new InMemoryCache({ possibleTypes: fragments.possibleTypes }),
+  devtools: { enabled: false },
+  enhancedClientAwareness: { transport: false },
+});
+
+/** For tables: the gateway answers from its mirror, however old, and does not wait for yalst. */
+export const FROM_MIRROR = {
+  context: { headers: { 'Cache-Control': 'max-stale' } },
+  fetchPolicy: 'cache-and-network',
+  // A page still shows when one of its records fails to load.
+  errorPolicy: 'all',
+} as const;
+
+/** For forms: neither the gateway nor Apollo Client answers from what it has kept. */
+export const FRESH = {
+  context: { headers: { 'Cache-Control': 'no-cache' } },
+  fetchPolicy: 'no-cache',
+} as const;

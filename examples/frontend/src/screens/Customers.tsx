@@ -1,0 +1,121 @@
+import { useQuery } from '@apollo/client/react';
+import { type ReactNode, useState } from 'react';
+import { FROM_MIRROR } from '../client';
+import { Heading } from '../components/Heading';
+import { FIRST_PAGE, PagedTable } from '../components/PagedTable';
+import { graphql } from '../generated';
+import type { CustomerOrder, CustomerOrderField } from '../generated/graphql';
+
+const CUSTOMERS = graphql(`
+  query Customers(
+    $search: String
+    $orderBy: CustomerOrder
+    $first: Int
+    $after: String
+    $last: Int
+    $before: String
+  ) {
+    customers(
+      search: $search
+      orderBy: $orderBy
+      first: $first
+      after: $after
+      last: $last
+      before: $before
+    ) {
+      totalCount
+      complete
+      asOf
+      pageInfo {
+        ...Paging
+      }
+      nodes {
+        id
+        company
+        contactPerson
+        city
+        country
+        sites {
+          id
+          domain
+        }
+      }
+    }
+  }
+`);
+
+const COLUMNS: [CustomerOrderField, string][] = [
+  ['ID', 'No.'],
+  ['COMPANY', 'Company'],
+  ['CONTACT_PERSON', 'Contact person'],
+  ['CITY', 'City'],
+  ['COUNTRY', 'Country'],
+];
+
+export function Customers(): ReactNode {
+  const [search, setSearch] = useState('');
+  const [orderBy, setOrderBy] = useState<CustomerOrder>({ field: 'COMPANY', direction: 'ASC' });
+  const [page, setPage] = useState(FIRST_PAGE);
+  const query = useQuery(CUSTOMERS, { ...FROM_MIRROR, variables: { search, orderBy, ...page } });
+  const list = (query.data ?? (query.error ? undefined : query.previousData))?.customers;
+  const sorting = orderBy.direction === 'ASC' ? 'ascending' : 'descending';
+
+  function searchFor(words: string): void {
+    setSearch(words);
+    setPage(FIRST_PAGE);
+  }
+
+  function sortBy(field: CustomerOrderField): void {
+    const turnsRound = field === orderBy.field && orderBy.direction === 'ASC';
+    setOrderBy({ field, direction: turnsRound ? 'DESC' : 'ASC' });
+    // A cursor is valid only in the order that it came from.
+    setPage(FIRST_PAGE);
+  }
+
+  return (
+    <>
+      <Heading>Customers</Heading>
+      <label className="search">
+        Search
+        <input
+          type="search"
+          placeholder="Company, contact person, city or domain"
+          value={search}
+          onChange={(event) => searchFor(event.target.value)}
+        />
+      </label>
+      <PagedTable label="Customers" query={query} list={list} onPage={setPage}>
+        <thead>
+          <tr>
+            {COLUMNS.map(([field, label]) => (
+              <th key={field} aria-sort={field === orderBy.field ? sorting : undefined}>
+                <button onClick={() => sortBy(field)}>{label}</button>
+              </th>
+            ))}
+            <th>Sites</th>
+          </tr>
+        </thead>
+        <tbody>
+          {list?.nodes
+            .filter((customer) => customer !== null)
+            .map(({ id, company, contactPerson, city, country, sites }) => (
+              <tr key={id}>
+                <td>{id}</td>
+                <td>
+                  <a href={`#/customers/${id}`}>{company ?? `Customer ${id}`}</a>
+                </td>
+                <td>{contactPerson}</td>
+                <td>{city}</td>
+                <td>{country}</td>
+                <td>
+                  {sites?.map((site) => (
+                    <div key={site.id}>{site.domain ?? site.id}</div>
+                  ))}
+                </td>
+              </tr>
+            ))}
+        </tbody>
+      </PagedTable>
+    </>
+  );
+}

@@ -1,0 +1,1 @@
+export { relayStylePagination } from '@apollo/client/utilities';
