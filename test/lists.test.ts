@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { addCustomers } from './support/mirror.js';
 import {
   CUSTOMERS,
   idsOf,
@@ -8,10 +9,6 @@ import {
   UPDATE_SITE,
 } from './support/operations.js';
 import { startStack } from './support/stack.js';
-
-function addCustomers(database, count) {
-  for (let n = 1; n <= count; n++) database.addSite(database.addCustomer({ company: `Firm ${n}` }));
-}
 
 test('pages are in numeric order, and a cursor outlives its record', async () => {
   const { database, run } = await startStack();

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { INSTALLATION, UPDATE_CUSTOMER } from './support/operations.js';
+import { addCustomers, customerReferences, ENTITIES, whenComplete } from './support/mirror.js';
+import { INSTALLATION, READ_CUSTOMER, UPDATE_CUSTOMER } from './support/operations.js';
 import { startStack, startYalst } from './support/stack.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join(' ');
@@ -37,6 +38,48 @@ describe('the queue', () => {
       Array(9).fill(overloaded('GATEWAY_QUEUE_TIMEOUT_MS')),
     );
     expect(yalst.calls).toHaveLength(1);
+  });
+
+  test('lets a small request pass a large one, also to a record that the large one waits for', async () => {
+    const { yalst, database, run } = await startStack();
+    addCustomers(database, 3000);
+    yalst.fault = () => ({ delayMs: 5 });
+    const large = run(ENTITIES, { representations: customerReferences(3000) });
+    await expect.poll(() => yalst.calls.length, { timeout: 20_000 }).toBeGreaterThan(0);
+    for (const id of ['3000', '4000']) await run(READ_CUSTOMER, { id });
+    expect(yalst.calls.length).toBeLessThan(1500);
+    expect((await large).map(({ id }) => Number(id))).toEqual([...database.customers.keys()]);
+    expect(yalst.calls).toHaveLength(3001);
+  });
+
+  test("drops a caller's unsent reads when it hangs up, unless someone else waits for them", async () => {
+    const { yalst, origin, run } = await startStack({ maxConnections: 1 });
+    const depth = async () =>
+      /^yalst_graphql_queue_depth (\d+)/m.exec(await (await fetch(`${origin}/metrics`)).text())[1];
+    yalst.failOnce({}, { delayMs: 2000 });
+    const caller = new AbortController();
+    fetch(`${origin}/graphql?${new URLSearchParams({ query: lookups(10) })}`, caller).catch(
+      () => {},
+    );
+    await expect.poll(depth).toBe('9');
+    const other = run(
+      '{ customer(id: 5) { ... on YalstError { reason } } installation { __typename } }',
+    );
+    await expect.poll(depth).toBe('10');
+    caller.abort();
+    expect((await other).reason).toBe('CUSTOMER_NOT_FOUND');
+    expect(yalst.calls.map(({ cno, cmd }) => cno ?? cmd)).toEqual(['1', '5', 'hello']);
+  });
+
+  test('gives a scan its turns under steady load', async () => {
+    const { yalst, database, run } = await startStack({ maxConnections: 2 });
+    addCustomers(database, 20);
+    yalst.fault = () => ({ delayMs: 2 });
+    const large = run(ENTITIES, { representations: customerReferences(1000, 100) });
+    await expect.poll(() => yalst.calls.length, { timeout: 20_000 }).toBeGreaterThan(0);
+    await whenComplete({ run });
+    expect(yalst.calls.length).toBeLessThan(900);
+    await large;
   });
 
   test('never sheds a rollback', async () => {

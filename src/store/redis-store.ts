@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Endpoint } from '../yalst/endpoint.js';
 import { expected, YalstError } from '../yalst/error.js';
-import type { ChangeFeed } from './change-feed.js';
+import { type ChangeFeed, STALE } from './change-feed.js';
 import { LocalLocks } from './local-locks.js';
 import { RedisConnection, RedisFailure } from './redis-connection.js';
 import { RedisFeed } from './redis-feed.js';
@@ -152,7 +152,7 @@ export function createRedisStore(
       await asOwner(lock, SAVE, keys, limits.lockTtlMs, '', 1);
       await asOwner(lock, REMOVE, keys);
       await asOwner(lock, RELEASE, []);
-      await feed?.beginWrite([]);
+      await feed?.beginWrite([{ key: '#ping', text: () => STALE, apply: () => undefined }]);
     },
     close: () => redis.close(),
   };

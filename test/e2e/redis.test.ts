@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createClient } from '@redis/client';
 import { pino } from 'pino';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { createRedisStore } from '../../src/store/redis-store.js';
@@ -14,7 +13,7 @@ import {
   READ_CUSTOMER,
   UPDATE_CUSTOMER,
 } from '../support/operations.js';
-import { startRedis } from '../support/programs.js';
+import { startRedis } from '../support/redis.js';
 import { expectNoSecret, provokeFailures } from '../support/secrets.js';
 import { startGateway, startYalst } from '../support/stack.js';
 import { testStore } from '../support/store-suite.js';
@@ -24,10 +23,7 @@ let client;
 
 beforeEach(async () => {
   redis = await startRedis();
-  client = await createClient({ url: redis.url })
-    .on('error', () => {})
-    .connect();
-  onTestFinished(() => client.destroy());
+  ({ client } = redis);
 });
 
 const INSTALLATION = { origin: 'https://chat.example.com', path: '/yalst/admin/api.php' };
@@ -113,7 +109,6 @@ test.each(['SIGKILL', 'SIGSTOP'])(
     const { run, origin } = await startGateway(yalst, { redisUrl: redis.url });
     await run(UPDATE_CUSTOMER, { id: 1, input: {} });
     redis.child.kill(signal);
-    onTestFinished(() => redis.child.kill('SIGCONT'));
 
     const update = () => run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } });
     for (const result of [await update(), await run(CREATE_CUSTOMER)]) {
