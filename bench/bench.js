@@ -1,9 +1,11 @@
 import { cpus } from 'node:os';
+import { memory } from './memory.js';
+import { mirror } from './mirror.js';
 import { isPinned } from './processes.js';
 import { race } from './race.js';
-import { lists, memory } from './scenarios.js';
+import { scale } from './scale.js';
 
-const PARTS = { race, lists, memory };
+const PARTS = { mirror, scale, race, memory };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS)}.`);
 

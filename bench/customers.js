@@ -9,3 +9,6 @@ export const rowOf = (cno) => ({
   email: `office@firm-${cno}.example`,
   notes: 'Pays by invoice.',
 });
+
+/** Three customers in 25 have a second site. */
+export const siteNumbersOf = (cno) => (cno % 25 < 3 ? [1, 2] : [1]);

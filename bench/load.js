@@ -7,11 +7,11 @@ export function connectTo({ origin }, connections = 1) {
   const pool = new Pool(origin, { connections });
   return {
     close: () => pool.close(),
-    async ask(query, variables) {
+    async ask(query, variables, headers) {
       const { body } = await pool.request({
         method: 'POST',
         path: '/graphql',
-        headers: { 'content-type': 'application/json' },
+        headers: { 'content-type': 'application/json', ...headers },
         body: JSON.stringify({ query, variables }),
       });
       const { data, errors } = await body.json();

@@ -39,8 +39,8 @@ async function start(args, env, core) {
   await whenListening(port);
   return {
     origin: `http://127.0.0.1:${port}`,
-    async usage() {
-      child.send('usage');
+    async usage(settings = {}) {
+      child.send(settings);
       return (await once(child, 'message'))[0];
     },
     async stop() {
@@ -52,6 +52,14 @@ async function start(args, env, core) {
 
 export const startYalst = (customers, delayMs = 0) =>
   start(['yalst.js'], { CUSTOMERS: customers, DELAY_MS: delayMs }, 1);
+
+export async function startRedis() {
+  const port = await freePort();
+  const options = ['--port', port, '--bind', '127.0.0.1', '--save', ''];
+  const child = spawn('redis-server', options, { stdio: 'ignore' });
+  await whenListening(port);
+  return { url: `redis://127.0.0.1:${port}`, stop: () => (child.kill(), once(child, 'exit')) };
+}
 
 export const GATEWAY = [...(process.env.PROFILE ? ['--cpu-prof'] : []), '../dist/cli.js', 'serve'];
 

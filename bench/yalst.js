@@ -1,7 +1,8 @@
 import { startSimulator } from '../dist/index.js';
-import { rowOf } from './customers.js';
+import { rowOf, siteNumbersOf } from './customers.js';
 
 const fault = { delayMs: Number(process.env.DELAY_MS) };
+process.on('message', ({ delayMs = fault.delayMs }) => (fault.delayMs = delayMs));
 globalThis.calls = 0;
 const { database } = await startSimulator({
   port: Number(process.env.PORT),
@@ -10,5 +11,7 @@ const { database } = await startSimulator({
 });
 for (let cno = 1; cno <= Number(process.env.CUSTOMERS); cno++) {
   database.addCustomer(rowOf(cno), cno);
-  database.addSite(cno, { domain: `www.firm-${cno}.example` }, 1);
+  for (const number of siteNumbersOf(cno)) {
+    database.addSite(cno, { domain: `www.firm-${cno}.example` }, number);
+  }
 }

@@ -20,8 +20,10 @@ export const resolvers = {
   Query: { customer: (_, { id }, { load }) => load(id) },
 };
 
-export const pathOf = (id) =>
-  `${pathname}/admin/api.php?cmd=customer.read&apikey=${process.env.YALST_API_KEY}&clientcap=1.0&cno=${encodeURIComponent(id)}`;
+export const commandPath = (command) =>
+  `${pathname}/admin/api.php?cmd=${command}&apikey=${process.env.YALST_API_KEY}&clientcap=1.0`;
+
+export const pathOf = (id) => `${commandPath('customer.read')}&cno=${encodeURIComponent(id)}`;
 
 export function toResult(id, row) {
   if (row.error) return { __typename: 'NotFoundError', code: row.code };
