@@ -17,7 +17,7 @@ yalst has one, its \`code\`. [Writes](writes.md#what-a-frontend-should-do) says 
 
 Lists, relations and entities give null and an entry in \`errors\`, with
 \`extensions { code: <the reason>, yalstCode, retryable }\`. A request that is turned away as a whole
-has one of the codes in [Deployment](deployment.md#limits). A bug in the gateway is logged, and
+has one of the codes in [Clients](clients.md). A bug in the gateway is logged, and
 shows as \`INTERNAL_SERVER_ERROR\`.
 
 The type differs from the tables in three cases:

@@ -133,6 +133,13 @@ describe('with max-stale', () => {
     await expect.poll(async () => idsOf(await run(SITES, {}, ANY_AGE)), patiently).toContain('3-1');
   });
 
+  test('a record that an update finds deleted leaves the lists', async () => {
+    const { database, run } = await startFilled(2);
+    database.customers.delete(1);
+    expect((await run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } })).code).toBe(38);
+    expect(idsOf(await run(CUSTOMERS, {}, ANY_AGE))).toEqual(['2']);
+  });
+
   test('a write that timed out is read again until it can no longer land', async () => {
     const { yalst, database, run } = await startFilled(1, { timeoutMs: 1000 });
     yalst.failOnce({ update: 'city' }, { delayMs: 2500 });

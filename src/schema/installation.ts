@@ -1,4 +1,4 @@
-import { INSTALLATION_ID } from '../admin/reads.js';
+import { INSTALLATION_ID } from '../admin/mirror/mirror.js';
 import type { Installation } from '../yalst/records.js';
 import { builder, BY_ID } from './builder.js';
 import { asFailure, entity, known, resultUnion } from './results.js';

@@ -162,8 +162,7 @@ describe('two gateway processes', () => {
 
     for (const [index, expected] of calls.entries()) {
       const doomed = await serve(yalst, env);
-      database.customers.clear();
-      database.sites.clear();
+      const [customers, sites] = [database.customers.size, database.sites.size];
       yalst.calls.length = 0;
       yalst.fault = () =>
         yalst.calls.length === index + 1
@@ -178,8 +177,8 @@ describe('two gateway processes', () => {
       expect((await survivor.run(PROVISION, variables)).__typename, `call ${index + 1}`).toBe(
         expected,
       );
-      expect(database.customers.size).toBe(1);
-      expect(database.sites.size).toBeLessThanOrEqual(1);
+      expect(database.customers.size).toBe(customers + 1);
+      expect(database.sites.size).toBeLessThanOrEqual(sites + 1);
     }
   });
 });

@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { freePort, startProgram } from './command.js';
 
 /** The path of the first of these programs that is installed. */
 export function findProgram(...names) {
@@ -23,17 +22,3 @@ const SHELL = Object.fromEntries(
 
 export const runIn = (cwd, program, ...args) =>
   execFileSync(findProgram(program), args, { cwd, env: SHELL, encoding: 'utf8', stdio: 'pipe' });
-
-export async function startRedis(port) {
-  port ??= await freePort();
-  const server = startProgram(findProgram('redis-server'), [
-    '--port',
-    String(port),
-    '--bind',
-    '127.0.0.1',
-    '--save',
-    '',
-  ]);
-  await server.printed(/Ready to accept/);
-  return { ...server, port, url: `redis://127.0.0.1:${port}` };
-}

@@ -13,7 +13,7 @@ export interface Edge<Item> {
   node: Item | YalstError;
 }
 
-export interface ConnectionInfo extends Page {
+interface ConnectionInfo extends Page {
   complete: boolean;
   asOf: Date;
 }

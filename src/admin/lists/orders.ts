@@ -17,11 +17,6 @@ export interface Order<Summary> {
   compare: Comparator<Entry<Summary>>;
 }
 
-export type Orders<Field extends string, Summary> = Record<
-  Field,
-  Record<Direction, Order<Summary>>
->;
-
 // A fixed locale, so that every replica agrees. It has "Ä" among the A's, and "2" before "10".
 const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'accent' });
 

@@ -4,7 +4,7 @@ import type { Entry } from '../mirror/list-index.js';
 import type { Mirror } from '../mirror/mirror.js';
 import type { CustomerSummary, SiteSummary } from '../mirror/summaries.js';
 
-export const MAX_SEARCH_WORDS = 100;
+const MAX_SEARCH_WORDS = 100;
 
 // Letters whose stroke Unicode does not treat as an accent, and ligatures that it does not split.
 const PLAIN_LETTERS: Record<string, string> = { Ø: 'O', Ł: 'L', Đ: 'D', Ħ: 'H', Æ: 'AE', Œ: 'OE' };

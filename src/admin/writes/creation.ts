@@ -119,12 +119,15 @@ export class Creation {
   async createOperator(siteId: string, operator: NewOperator, path: string[]): Promise<Operator> {
     const fields = changesOf(NEW_OPERATOR_FIELDS, operator, path).map(dottedPath);
     if (!this.has('operator')) {
-      await this.writer.withRecordLock(OPERATORS, siteId, async () => {
-        const site = { siteId, hadNone: (await this.yalst.probeOperators(siteId)) === 'none' };
-        await this.create('operator', () => sendNewOperator(this.yalst, site, operator, path), {
-          applies: fields,
-        });
-        return {};
+      await this.writer.withRecordLock(OPERATORS, siteId, {
+        read: () => this.yalst.probeOperators(siteId),
+        write: async (operators) => {
+          const site = { siteId, hadNone: operators === 'none' };
+          await this.create('operator', () => sendNewOperator(this.yalst, site, operator, path), {
+            applies: fields,
+          });
+          return {};
+        },
       });
     }
     return { siteId, isOnlyOperator: true, username: operator.username, name: operator.name };
@@ -140,8 +143,8 @@ export class Creation {
     const { noun } = kind;
     if (progress.filled.includes(noun)) return kind.read(yalst, id);
 
-    return this.writer.withRecordLock(kind, id, async () => {
-      const before = await this.readNew(kind, id, changes);
+    const read = (): Promise<Held> => this.readNew(kind, id, changes);
+    const write = async (before: Held): Promise<Held> => {
       const steps: Step<Values>[] = stillNeeded(changes, before).filter(
         (step) => !(step.field.writeOnly && progress.applied.includes(dottedPath(step))),
       );
@@ -160,7 +163,8 @@ export class Creation {
         progress.applied.push(...(this.report?.applied ?? []));
         throw error;
       }
-    });
+    };
+    return this.writer.withRecordLock(kind, id, { read, write });
   }
 
   /** Reads a record that is about to be filled, and gives up a "new" customer that is someone's. */

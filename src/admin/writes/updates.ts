@@ -75,7 +75,7 @@ async function update<Values, Held extends Readable<Values>>(
   if (faultsOfId.length > 0 || readable.length === 0) refuseIfAny(faults);
   const id = table.id.require(request.id);
 
-  async function readThenWrite(): Promise<Held> {
+  async function read(): Promise<Held> {
     const before = await kind.read(yalst, id).catch((error: unknown) => {
       const needsNoRead = changes.length > 0 && readable.length === 0;
       if (error instanceof UnreadableRecord && needsNoRead && kind.unreadable) {
@@ -84,6 +84,10 @@ async function update<Values, Held extends Readable<Values>>(
       throw error;
     });
     faults = [];
+    return before;
+  }
+
+  function checkAndWrite(before: Held): Promise<Held> {
     const needed = stillNeeded(changes, before);
     request.onPlan?.(needed.map(({ name }) => String(name)));
     if (isStale(request.ifVersion, kind, before, changes)) throw new YalstError('STALE_VERSION');
@@ -93,7 +97,7 @@ async function update<Values, Held extends Readable<Values>>(
   }
 
   try {
-    return await writer.run(() => writer.withRecordLock(kind, id, readThenWrite));
+    return await writer.run(() => writer.withRecordLock(kind, id, { read, write: checkAndWrite }));
   } catch (error) {
     if (error instanceof YalstError) refuseIfAny(faults);
     throw error;

@@ -2,7 +2,6 @@ import { ABSENT, type Change, STALE } from '../../store/change-feed.js';
 import type { Records, Store } from '../../store/store.js';
 import type { Commands } from '../../yalst/commands.js';
 import { expected, YalstError } from '../../yalst/error.js';
-import { customerIdOf } from '../../yalst/ids.js';
 import { INSTALLATION_ID, type Mirror } from '../mirror/mirror.js';
 import type { Kind, Readable } from './kinds.js';
 
@@ -42,18 +41,28 @@ export class Writer {
     return this.parts.store.withLock('create', work);
   }
 
-  /** Writes to one record run one at a time, so that a rollback never undoes a neighbour's. */
-  withRecordLock<Values, Held extends Readable<Values>>(
+  /**
+   * Writes to one record run one at a time, so that a rollback never undoes a neighbour's. The mirror
+   * is told only after `read`, so that a yalst which is down does not cost it the record.
+   */
+  withRecordLock<Values, Held extends Readable<Values>, Before>(
     kind: Kind<Values, Held>,
     id: string,
-    work: () => Promise<Held>,
+    { read, write }: { read: () => Promise<Before>; write: (before: Before) => Promise<Held> },
   ): Promise<Held> {
     const collection = this.parts.mirror[`${kind.noun}s`];
-    return this.parts.store.withLock(id, () =>
-      this.announced([collection.change(id, STALE)], work, (record) => [
-        collection.changeTo(id, record),
-      ]),
-    );
+    return this.parts.store.withLock(id, async () => {
+      const offer = this.parts.mirror.feed.beginRead();
+      const before = await read().catch(async (error: unknown) => {
+        if (expected(error).type === 'NotFoundError') await offer(collection.change(id, ABSENT));
+        throw error;
+      });
+      return this.announced(
+        [collection.change(id, STALE)],
+        () => write(before),
+        (record) => [collection.changeTo(id, record)],
+      );
+    });
   }
 
   /** The sites of a customer that the gateway has seen, without a call. Some may be gone by now. */
@@ -63,21 +72,19 @@ export class Writer {
     return sites.index.ofCustomer(Number(customerId)).map(({ id }) => id);
   }
 
-  /** Sends the create of a customer or a site. Readers then see it, whatever came of it. */
+  /** Sends the create of a customer, or of this customer's site. Readers see it, whatever came of it. */
   async create(send: () => Promise<string>, customerId?: string): Promise<string> {
     const { mirror } = this.parts;
-    const counts = mirror.installation.change(INSTALLATION_ID, STALE);
-    const siteList = customerId ? [mirror.siteLists.change(customerId, STALE)] : [];
+    const { installation, customers, sites, siteLists } = mirror;
+    const counts = installation.change(INSTALLATION_ID, STALE);
     try {
-      return await this.announced([counts, ...siteList], send, (id) =>
-        id.includes('-')
-          ? [
-              counts,
-              mirror.sites.change(id, STALE),
-              mirror.siteLists.change(customerIdOf(id), ABSENT),
-            ]
-          : [counts, mirror.customers.change(id, STALE)],
-      );
+      return await (customerId === undefined
+        ? this.announced([counts], send, (id) => [counts, customers.change(id, STALE)])
+        : this.announced([counts, siteLists.change(customerId, STALE)], send, (id) => [
+            counts,
+            siteLists.change(customerId, ABSENT),
+            sites.change(id, STALE),
+          ]));
     } finally {
       mirror.stopSharingReads();
     }
@@ -104,7 +111,7 @@ export class Writer {
       changes = changesAfter(result);
       return result;
     } catch (error) {
-      mayLandLater = isUnsettled(error);
+      mayLandLater = isOutcomeUnknown(error);
       throw error;
     } finally {
       await (mayLandLater ? feed.beginWrite(marks).catch(expected) : feed.endWrite(changes));
@@ -112,7 +119,7 @@ export class Writer {
   }
 }
 
-function isUnsettled(error: unknown): boolean {
+function isOutcomeUnknown(error: unknown): boolean {
   if (!(error instanceof YalstError)) return true;
   return error.effect === 'pending' || error.type === 'OutcomeUnknownError';
 }

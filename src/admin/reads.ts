@@ -1,1 +1,0 @@
-export { INSTALLATION_ID } from './mirror/mirror.js';
