@@ -140,6 +140,16 @@ test('the library takes the key in its quotes too', async () => {
   expect((await clientFor({ url, apiKey: `"${apiKey}"` }).hello()).apiVersion).toBe('1.0');
 });
 
+test.each([
+  '/admin/index.php',
+  '/admin/index.php?page=start#top',
+  '/admin/login.html',
+  '/index.html',
+])('a YALST_URL that ends in the page %s finds api.php', async (page) => {
+  const { url, apiKey } = await startYalst();
+  expect((await clientFor({ url: url + page, apiKey }).hello()).apiVersion).toBe('1.0');
+});
+
 test('the command prints the warning, and the guard is on', async () => {
   const { post, output } = await serve(await startYalst(), { GATEWAY_READONLY: 'true' });
   expect(output).toContain('Warning: GATEWAY_READONLY is read as GATEWAY_READ_ONLY.');

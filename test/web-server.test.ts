@@ -208,7 +208,6 @@ test.each([
 );
 
 test.each([
-  ['/admin/index.php', undefined, 'index.php. Check .* usually ORIGIN/yalst/admin/api.php'],
   ['/login.php', undefined, 'ORIGIN/yalst/login.php. Check .* usually ORIGIN/yalst/admin/api.php'],
   ['', { status: 302 }, 'called ORIGIN/yalst/admin/api.php. Check'],
   ['', { status: 200, body: '<html>' }, 'called ORIGIN/yalst/admin/api.php. Check'],

@@ -15,13 +15,17 @@ export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 }
 
-/** Finds api.php from an installation's base URL, its admin folder, or the script's own URL. */
+// What a browser shows for yalst's admin pages. Any other script may be api.php under a new name.
+const PAGE = /\/(admin\/index\.php|[^/]+\.html?)$/i;
+
+/** Finds api.php from an installation's base URL, its admin folder or page, or the script's own URL. */
 export function parseEndpoint(address: string): Endpoint | undefined {
   if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) return undefined;
   const url = new URL(address);
-  if (url.search !== '' || url.hash !== '') return undefined;
+  const path = url.pathname.replace(/\/+$/, '');
+  if (!PAGE.test(path) && (url.search !== '' || url.hash !== '')) return undefined;
 
-  const base = url.pathname.replace(/\/+$/, '');
+  const base = path.replace(PAGE, '');
   const login = `${percentDecoded(url.username)}:${percentDecoded(url.password)}`;
   return {
     origin: url.origin,
