@@ -22,7 +22,7 @@ const EXPECTED = {
   Provision: { provisionCustomer: { operator: { id: '37-1/first' } } },
   NewCustomer: { createCustomer: { id: '37', country: 'NO' } },
   NewSite: { createSite: { id: '9-1' } },
-  NewOperator: { createFirstOperator: { id: '1-2/first' } },
+  NewOperator: { createFirstOperator: { reason: 'SITE_NOT_FOUND' } },
   WriteErrors: { updateCustomer: { __typename: 'ValidationError', code: 53 } },
 };
 

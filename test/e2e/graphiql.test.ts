@@ -46,7 +46,7 @@ test('every tab of GraphiQL runs against the demo, with nothing from outside', a
     Provision: '"37-1"',
     NewCustomer: 'Fjord Bakery',
     NewSite: '"9-1"',
-    NewOperator: '"1-2/first"',
+    NewOperator: '"9-1/first"',
     WriteErrors: 'INVALID_EMAIL',
   };
   await expect
