@@ -1,10 +1,11 @@
 import type { Logger } from 'pino';
 import { createAdmin } from './admin/admin.js';
 import type { GatewaySettings } from './config.js';
-import type { GatewayPlugin } from './server/user-plugins.js';
 import { Metrics } from './server/metrics.js';
 import { createReadiness } from './server/readiness.js';
+import { addStateMetrics } from './server/state-metrics.js';
 import { traceCalls } from './server/tracing.js';
+import type { GatewayPlugin } from './server/user-plugins.js';
 import { createServer, type Yoga } from './server/yoga.js';
 import { createMemoryStore } from './store/memory-store.js';
 import { createRedisStore } from './store/redis-store.js';
@@ -30,8 +31,8 @@ export function assembleGateway(
   logger: Logger,
   { isDemo = false, plugins = [] }: { isDemo?: boolean; plugins?: GatewayPlugin[] } = {},
 ): AssembledGateway {
-  const metrics = new Metrics(() => connection.queue.depth);
-  const connection: Connection = new Connection(settings, traceCalls(metrics.observeCall));
+  const metrics = new Metrics();
+  const connection = new Connection(settings, traceCalls(metrics.observeCall));
   const yalst = new Commands(connection);
   if (connection.endpoint.isExposed) logger.warn(PLAIN_HTTP_WARNING);
 
@@ -40,6 +41,7 @@ export function assembleGateway(
     ? createRedisStore(redisUrl, connection.endpoint, logger)
     : createMemoryStore();
   const admin = createAdmin({ yalst, store, logger, settings });
+  addStateMetrics(metrics.registry, connection.queue, admin);
   const readiness = createReadiness(yalst, store);
   const yoga = createServer({ settings, logger, admin, metrics, readiness, isDemo, plugins });
 

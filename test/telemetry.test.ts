@@ -67,7 +67,7 @@ test('metrics count requests and calls, under labels that nobody can inflate', a
   await expect.poll(() => yalst.calls.length).toBe(4);
 
   const lines = (await (await fetch(`${origin}/metrics`)).text()).split('\n');
-  expect(lines.filter((line) => /^\w+(_count|_depth)\b/.test(line))).toEqual([
+  expect(lines.filter((line) => /^yalst\w+(_count|_depth)\b/.test(line))).toEqual([
     'yalst_graphql_request_duration_seconds_count{status="200"} 3',
     'yalst_graphql_call_duration_seconds_count{command="hello",code="ok"} 1',
     'yalst_graphql_call_duration_seconds_count{command="customer.read",code="38"} 1',

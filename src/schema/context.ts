@@ -1,4 +1,5 @@
 import type { Admin } from '../admin/admin.js';
+import type { YalstError } from '../yalst/error.js';
 import type { RequestLoaders } from './loaders.js';
 
 /** What is logged of a mutation. It holds no value that the caller wrote. */
@@ -17,5 +18,7 @@ export interface Context {
   load: RequestLoaders;
   /** Who sent the request. Idempotency keys belong to their caller. */
   caller: string;
+  /** The failures that the answer holds as data. */
+  typedErrors: YalstError[];
   audit: (entry: AuditEntry) => void;
 }

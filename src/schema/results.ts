@@ -19,8 +19,9 @@ export function resultUnion<Shape>(
   return builder.unionType(name, {
     description,
     types: [success, ...errors.map((type) => ERROR_TYPES[type])],
-    resolveType: (value) => {
+    resolveType: (value, { typedErrors }) => {
       if (!(value instanceof Failure)) return success.name;
+      typedErrors.push(value.error);
       return errors.includes(value.error.type) ? value.error.type : 'UnexpectedError';
     },
   });

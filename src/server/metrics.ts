@@ -1,9 +1,21 @@
-import { Gauge, Histogram, Registry } from 'prom-client';
+import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
 import { CODES } from '../yalst/codes.js';
 import type { CallObserver } from '../yalst/connection.js';
 import { YalstError } from '../yalst/error.js';
+import { type ErrorType, isReason } from '../yalst/reasons.js';
 
 const BUCKETS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
+const UNFINISHED: ErrorType[] = ['PartialWriteError', 'OutcomeUnknownError'];
+const REQUEST_CODES = [
+  'BAD_REQUEST',
+  'BAD_USER_INPUT',
+  'FORBIDDEN',
+  'GRAPHQL_PARSE_FAILED',
+  'GRAPHQL_VALIDATION_FAILED',
+  'INTERNAL_SERVER_ERROR',
+  'LIMIT_EXCEEDED',
+  'PERSISTED_QUERY_NOT_FOUND',
+];
 
 /** Prometheus metrics. Every label has a fixed set of values. */
 export class Metrics {
@@ -25,15 +37,39 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(queueDepth: () => number) {
-    new Gauge({
-      name: 'yalst_graphql_queue_depth',
-      help: 'Calls that wait for a connection to yalst.',
-      registers: [this.registry],
-      collect(): void {
-        this.set(queueDepth());
-      },
-    });
+  private readonly mutations = new Counter({
+    name: 'yalst_graphql_mutations_total',
+    help: 'Mutations that ran, by name and by outcome: "success", or the type of the error.',
+    labelNames: ['mutation', 'outcome'],
+    registers: [this.registry],
+  });
+
+  private readonly failures = new Counter({
+    name: 'yalst_graphql_failed_operations_total',
+    help: 'Operations that failed under HTTP 200, by the code or reason of their first failure.',
+    labelNames: ['code'],
+    registers: [this.registry],
+  });
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry });
+    this.failures.inc({ code: 'STORE_UNAVAILABLE' }, 0);
+  }
+
+  /** An alert on an increase would miss the first failure of a series that did not exist before. */
+  declareMutations(names: string[]): void {
+    for (const mutation of names) {
+      for (const outcome of UNFINISHED) this.mutations.inc({ mutation, outcome }, 0);
+    }
+  }
+
+  countMutation(mutation: string, outcome: string): void {
+    this.mutations.inc({ mutation, outcome });
+  }
+
+  countFailure(code: unknown): void {
+    const isKnown = isReason(code) || (typeof code === 'string' && REQUEST_CODES.includes(code));
+    this.failures.inc({ code: isKnown ? code : 'OTHER' });
   }
 
   observeRequest(status: number, milliseconds: number): void {

@@ -8,6 +8,7 @@ import type {
   ValidationRule,
 } from 'graphql';
 import type { Plugin, PromiseOrValue, YogaInitialContext } from 'graphql-yoga';
+import type { Context } from '../schema/context.js';
 
 /**
  * What our plugins note about a request. They keep it on Yoga's server context, from which the
@@ -19,12 +20,14 @@ interface RequestState {
   operationNames: string[];
   /** The estimated records of each operation that was let through, by its context. */
   records?: Map<object, number>;
+  /** The code of each operation that has failed. */
+  failureCodes?: unknown[];
   /** Both are set once the token has been checked. */
   caller?: string;
   canWrite?: boolean;
 }
 
-export type OperationState = RequestState & YogaInitialContext;
+export type OperationState = RequestState & YogaInitialContext & Partial<Context>;
 
 type Execute = (args: ExecutionArgs) => PromiseOrValue<ExecutionResult>;
 

@@ -1,19 +1,8 @@
-import {
-  context,
-  createContextKey,
-  isSpanContextValid,
-  type Span,
-  SpanKind,
-  SpanStatusCode,
-  trace,
-} from '@opentelemetry/api';
+import { isSpanContextValid, type Span, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api';
 import type { CallObserver } from '../yalst/connection.js';
 import { YalstError } from '../yalst/error.js';
 
 export const tracer = trace.getTracer('yalst-graphql');
-
-// The SDK's own switch. Under it, HTTP instrumentation cannot record the URL with the API key.
-const SUPPRESS_TRACING = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
 /** Adds a span to each call. */
 export function traceCalls(observe: CallObserver): CallObserver {
@@ -21,8 +10,7 @@ export function traceCalls(observe: CallObserver): CallObserver {
     const attributes = { 'yalst.command': command };
     const span = tracer.startSpan(`yalst ${command}`, { kind: SpanKind.CLIENT, attributes });
     if (!isTraced(span)) return observe(command, attempt);
-    const quiet = context.active().setValue(SUPPRESS_TRACING, true);
-    return endingSpan(span, () => context.with(quiet, () => observe(command, attempt)));
+    return endingSpan(span, () => observe(command, attempt));
   };
 }
 

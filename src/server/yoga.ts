@@ -12,6 +12,7 @@ import { useCompression } from './plugins/use-compression.js';
 import { useDisableIntrospection } from './plugins/use-disable-introspection.js';
 import { useEmptyArguments } from './plugins/use-empty-arguments.js';
 import { maskAndKeepCause, useErrorLog } from './plugins/use-error-log.js';
+import { useFailureMetrics } from './plugins/use-failure-metrics.js';
 import { useGraphiql } from './plugins/use-graphiql.js';
 import { useHostCheck } from './plugins/use-host-check.js';
 import { useJsonRequests } from './plugins/use-json-requests.js';
@@ -90,7 +91,7 @@ function listPlugins(parts: ServerParts): object[] {
     // Each of its operations
     useEmptyArguments(),
     !settings.introspection && useDisableIntrospection(),
-    useResolverContext(admin, logger),
+    useResolverContext(admin, logger, metrics),
     ...guards,
     useSafeErrors(),
 
@@ -105,6 +106,7 @@ function listPlugins(parts: ServerParts): object[] {
 
     // The response
     useErrorLog(logger),
+    useFailureMetrics(metrics),
     useCompression(),
   ].filter((plugin) => plugin !== false);
 }

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { context, createContextKey } from '@opentelemetry/api';
 import type { Dispatcher } from 'undici';
@@ -53,17 +53,20 @@ export class Transport {
     const { route, headers, options } = this;
     const form = withCacheBuster(parameters);
     // Never some in each: a script that reads only the URL would take a write for one of no value.
-    const request =
-      options.method === 'post'
-        ? { method: 'POST', path: route.target, body: form }
-        : { method: 'GET', path: `${route.target}?${form}` };
+    const isPost = options.method === 'post';
+    const request: Dispatcher.DispatchOptions = {
+      origin: this.endpoint.origin,
+      method: isPost ? 'POST' : 'GET',
+      path: isPost ? route.target : `${route.target}?${form}`,
+      body: isPost ? form : null,
+      headers,
+      idempotent: !isWrite,
+    };
 
     return new Promise((resolve, reject) => {
+      const exchange = new Exchange(options.timeoutMs, route.proxy, resolve, reject);
       context.with(context.active().setValue(SUPPRESS_TRACING, true), () =>
-        (isWrite ? this.writes : this.reads).dispatch(
-          { ...request, origin: this.endpoint.origin, headers, idempotent: !isWrite },
-          new Exchange(options.timeoutMs, route.proxy, resolve, reject),
-        ),
+        (isWrite ? this.writes : this.reads).dispatch(request, exchange),
       );
     });
   }
@@ -81,7 +84,7 @@ export class Transport {
 
 /** nginx's cache ignores Cache-Control in a request, and would answer a repeated write itself. */
 function withCacheBuster(parameters: string): string {
-  return `${parameters}&_=${randomBytes(8).toString('hex')}`;
+  return `${parameters}&_=${randomUUID().slice(-17)}`;
 }
 
 /** Collects one answer, and knows whether its request ever reached a socket. */

@@ -35,7 +35,7 @@ export class Scanner {
   /** How many customers have had their site numbers tried one by one since the last scan. */
   probedCustomers = 0;
   private running?: Promise<ScanResult>;
-  /** A search that a failure has interrupted. */
+  /** The search that is under way, or that a failure has interrupted. */
   private discovery?: Discovery;
   private readonly currentAt = { customer: 0, site: 0 };
   private isClosed = false;
@@ -49,6 +49,13 @@ export class Scanner {
     if (!scan || scan instanceof Unreadable) return undefined;
     const isAsWide = scan.firstCustomer <= firstCustomer && scan.discoveryGap >= discoveryGap;
     return isAsWide || scan.customer.shortfall === 0 ? scan : undefined;
+  }
+
+  /** Whether the last search found all that yalst counted. Undefined until one has begun. */
+  get isComplete(): boolean | undefined {
+    const { last } = this;
+    if (this.discovery) return false;
+    return last && last.customer.shortfall <= 0 && last.site.shortfall <= 0;
   }
 
   /** Whether the mirror holds all that can be found, going by yalst's counts. */
@@ -119,7 +126,10 @@ export class Scanner {
     try {
       // The caller's counts may be older than the mirror, which would look like a deletion.
       counts = await this.count();
-      if (this.isCurrent('customer', counts) && this.isCurrent('site', counts)) return { counts };
+      if (this.isCurrent('customer', counts) && this.isCurrent('site', counts)) {
+        this.discovery = undefined;
+        return { counts };
+      }
       for (let round = 1; round <= MAX_ROUNDS; round++) {
         if (!this.discovery || !areEqual(this.discovery.counts, counts)) {
           this.discovery = new Discovery(mirror, counts, settings, this.last);

@@ -3,11 +3,16 @@ import type { Logger } from 'pino';
 import type { Admin } from '../../admin/admin.js';
 import type { AuditEntry, Context } from '../../schema/context.js';
 import { type ReadOptions, RequestLoaders } from '../../schema/loaders.js';
+import type { Metrics } from '../metrics.js';
 import type { ServerPlugin } from '../plugin.js';
 
-/** Gives each operation what the resolvers need: its own loaders, and a way to log audit lines. */
-export function useResolverContext(admin: Admin, logger: Logger): ServerPlugin {
+/** Gives each operation what the resolvers need: its own loaders, and a way to report mutations. */
+export function useResolverContext(admin: Admin, logger: Logger, metrics: Metrics): ServerPlugin {
   return {
+    onSchemaChange({ schema }) {
+      metrics.declareMutations(Object.keys(schema.getMutationType()?.getFields() ?? {}));
+    },
+
     onExecute({ args, context: { request, requestId, caller }, extendContext }) {
       if (caller === undefined)
         throw new Error('An operation has come past the check of its token.');
@@ -21,7 +26,11 @@ export function useResolverContext(admin: Admin, logger: Logger): ServerPlugin {
         admin,
         load,
         caller,
-        audit: (entry: AuditEntry) => logger.info({ requestId, caller, ...entry }, 'mutation'),
+        typedErrors: [],
+        audit(entry: AuditEntry): void {
+          metrics.countMutation(entry.mutation, entry.outcome);
+          logger.info({ requestId, caller, ...entry }, 'mutation');
+        },
       } satisfies Context);
     },
   };
