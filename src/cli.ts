@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { z } from 'zod';
 import { readEnvironment, withSecretFiles } from './cli/environment.js';
 import { fromEnvironment, SettingsError } from './config-reader.js';
-import { directorySettings, schemaSettings, serverSettings } from './config.js';
+import { mirrorSettings, schemaSettings, serverSettings } from './config.js';
 
 const HELP = `Usage: yalst-graphql <command>
 
@@ -86,7 +86,7 @@ async function main(): Promise<number> {
     case 'simulate':
       return (await import('./cli/simulate.js')).simulate(environment);
     case 'check': {
-      const settings = fromEnvironment(directorySettings, withSecretFiles(environment));
+      const settings = fromEnvironment(mirrorSettings, withSecretFiles(environment));
       return (await import('./cli/check.js')).check(settings);
     }
     case 'schema': {

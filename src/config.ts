@@ -60,7 +60,7 @@ export const clientSettings = z.object({
   noProxy: setting('NO_PROXY', 'be a list of host names', z.string().optional()),
 });
 
-export const directorySettings = clientSettings.extend({
+export const mirrorSettings = clientSettings.extend({
   firstCustomer: whole('GATEWAY_FIRST_CUSTOMER', 1, 1),
   discoveryGap: whole('GATEWAY_DISCOVERY_GAP', 1000, 1),
   directoryTtlMs: whole('GATEWAY_DIRECTORY_TTL_MS', 300_000, 0),
@@ -79,7 +79,7 @@ export const schemaSettings = z.object({
   ),
 });
 
-export const gatewaySettings = directorySettings.extend({
+export const gatewaySettings = mirrorSettings.extend({
   ...schemaSettings.shape,
   cacheTtlMs: whole('GATEWAY_CACHE_TTL_MS', 2000, 0),
   tokens: setting(

@@ -32,6 +32,19 @@ describe.each([
       );
     }
   });
+
+  test('composes two installations with a prefix each, and keeps their customers apart', () => {
+    const { errors, supergraphSdl } = compose(
+      ['YalstEu', 'YalstUs'].map((name) => ({
+        name,
+        url: `http://${name}`,
+        typeDefs: parse(printSubgraph(name)),
+      })),
+    );
+    expect(errors).toBeUndefined();
+    expect(supergraphSdl).toMatch(/yalstEuCustomer\([^]*yalstUsCustomer\(/);
+    expect(/type YalstEuCustomer\s[^{]*/.exec(supergraphSdl)[0]).not.toContain('YALSTUS');
+  });
 });
 
 const ENTITIES = `query ($representations: [_Any!]!) { _entities(representations: $representations) {

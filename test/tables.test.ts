@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ANY_AGE } from './support/mirror.js';
-import { idsOf, UPDATE_CUSTOMER } from './support/operations.js';
+import { CREATE_SITE, idsOf, UPDATE_CUSTOMER, UPDATE_SITE } from './support/operations.js';
 import { startStack } from './support/stack.js';
 
 const PAGE = `totalCount complete nodes { id } edges { cursor }
@@ -210,6 +210,19 @@ describe('search', () => {
     };
     for (const [search, ids] of Object.entries(found))
       expect(await customers({ search }), search).toBe(ids);
+  });
+
+  test('follows a write to the other side of the join', async () => {
+    const { customers, sites, run } = await start();
+    const found = async () => [
+      await customers({ search: 'mill' }),
+      await sites({ filter: { search: 'wind' } }),
+    ];
+    expect(await found()).toEqual(['', '']);
+    await run(UPDATE_SITE, { id: '2-1', input: { domain: 'mill.example' } });
+    await run(CREATE_SITE, { id: 4, input: { domain: 'mill.example' } });
+    await run(UPDATE_CUSTOMER, { id: 1, input: { company: 'Wind' } });
+    expect(await found()).toEqual(['2 4', '1-1 1-2']);
   });
 
   test("finds sites by their customer's company", async () => {

@@ -11,7 +11,7 @@ import {
 } from '../admin/assumptions.js';
 import { SITE_GAP } from '../admin/mirror/probe-numbers.js';
 import type { ScanResult } from '../admin/mirror/scanner.js';
-import type { directorySettings } from '../config.js';
+import type { mirrorSettings } from '../config.js';
 import { createMemoryStore } from '../store/memory-store.js';
 import { Commands } from '../yalst/commands.js';
 import { Connection } from '../yalst/connection.js';
@@ -20,7 +20,7 @@ import { expected, YalstError } from '../yalst/error.js';
 import { RATE_LIMIT_ADVICE } from '../yalst/rate-limit.js';
 import { type Installation, UnknownValue } from '../yalst/records.js';
 
-type Settings = z.output<typeof directorySettings>;
+type Settings = z.output<typeof mirrorSettings>;
 
 function report(verdict: 'FAILED' | Finding['verdict'], text: string): void {
   // Some of the text comes from the server, and must not steer the terminal.

@@ -1,6 +1,6 @@
 import { YalstError } from '../../yalst/error.js';
 import { CUSTOMER_ID, SITE_ID } from '../../yalst/ids.js';
-import type { Entry } from '../mirror/list-index.js';
+import { byId, type Entry, type Position, positionOf } from '../mirror/list-index.js';
 import type { Mirror } from '../mirror/mirror.js';
 import type { CustomerSummary, SiteSummary } from '../mirror/summaries.js';
 
@@ -13,23 +13,23 @@ const SPELT_OUT: Record<string, string> = { ä: 'ae', ö: 'oe', ü: 'ue', ø: 'o
 
 export type Matcher<Summary> = (entry: Entry<Summary>) => boolean;
 
-interface Word {
-  spellings: string[];
-  /** The id that the word is, if it is one. */
-  id: string | undefined;
-}
+type Texts = (string | null | undefined)[];
 
 /** Matches customers that have every word in a field, or in the domain of one of their sites. */
 export function searchCustomers(
   { sites }: Mirror,
   search: string | null | undefined,
 ): Matcher<CustomerSummary> | undefined {
-  return matchAll(
+  return matchWords(
     search,
-    (entry, word) =>
-      entry.id === word.id ||
-      has(customerText(entry).all, word) ||
-      sites.index.ofCustomer(entry.customer).some((site) => has(siteText(site).name, word)),
+    sites.index,
+    ({ company, contactPerson, email, city }: CustomerSummary, own) => [
+      company,
+      contactPerson,
+      email,
+      city,
+      ...own.map(({ summary }) => summary.domain),
+    ],
   );
 }
 
@@ -38,62 +38,54 @@ export function searchSites(
   { customers }: Mirror,
   search: string | null | undefined,
 ): Matcher<SiteSummary> | undefined {
-  return matchAll(
-    search,
-    (entry, word) =>
-      entry.id === word.id ||
-      has(siteText(entry).all, word) ||
-      customers.index
-        .ofCustomer(entry.customer)
-        .some((owner) => has(customerText(owner).name, word)),
-  );
+  return matchWords(search, customers.index, ({ domain, email }: SiteSummary, [owner]) => [
+    domain,
+    email,
+    owner?.summary.company,
+  ]);
 }
 
-function matchAll<Summary>(
+function matchWords<Summary, Related>(
   search: string | null | undefined,
-  matches: (entry: Entry<Summary>, word: Word) => boolean,
+  related: { ofCustomer: (customer: number) => readonly Entry<Related>[] },
+  textsOf: (summary: Summary, related: readonly Entry<Related>[]) => Texts,
 ): Matcher<Summary> | undefined {
-  const typed = new Set((search ?? '').normalize('NFKC').split(/\s+/).filter(Boolean));
-  if (typed.size === 0) return undefined;
-  if (typed.size > MAX_SEARCH_WORDS) {
+  const words = parseWords(search ?? '');
+  if (words.length === 0) return undefined;
+
+  return (entry) => {
+    const others = related.ofCustomer(entry.customer);
+    if (entry.searchedWith !== others) {
+      // A word holds no line break, so it cannot match across two texts.
+      entry.searchText = textsOf(entry.summary, others)
+        .flatMap((text) => (text ? spellingsOf(text) : []))
+        .join('\n');
+      entry.searchedWith = others;
+    }
+    for (const { plain, speltOut, id } of words) {
+      const isFound =
+        entry.searchText.includes(plain) || (speltOut && entry.searchText.includes(speltOut));
+      if (!isFound && !(id && byId(id, entry) === 0)) return false;
+    }
+    return true;
+  };
+}
+
+function parseWords(search: string): { plain: string; speltOut?: string; id?: Position }[] {
+  const words = new Set(search.normalize('NFKC').split(/\s+/).filter(Boolean));
+  if (words.size > MAX_SEARCH_WORDS) {
     const message = `\`search\` must have at most ${MAX_SEARCH_WORDS} words.`;
     throw new YalstError('VALUE_TOO_LONG', { message });
   }
-  const words = [...typed].map((word) => ({
-    spellings: spellingsOf(word),
-    id: CUSTOMER_ID.parse(word) ?? SITE_ID.parse(word),
-  }));
-  return (entry) => words.every((word) => matches(entry, word));
-}
-
-function has(text: string, { spellings }: Word): boolean {
-  return spellings.some((spelling) => text.includes(spelling));
-}
-
-type SearchText = NonNullable<Entry<unknown>['searchText']>;
-
-function customerText(entry: Entry<CustomerSummary>): SearchText {
-  const { summary } = entry;
-  return (entry.searchText ??= textOf(
-    summary.company,
-    summary.contactPerson,
-    summary.email,
-    summary.city,
-  ));
-}
-
-function siteText(entry: Entry<SiteSummary>): SearchText {
-  return (entry.searchText ??= textOf(entry.summary.domain, entry.summary.email));
-}
-
-/** A word holds no line break, so it cannot match across two of these. */
-function textOf(...fields: (string | null | undefined)[]): SearchText {
-  const [name = '', ...others] = fields.map((field) => spellingsOf(field ?? '').join('\n'));
-  return { name, all: [name, ...others].join('\n') };
+  return [...words].map((word) => {
+    const [plain, speltOut] = spellingsOf(word);
+    const id = CUSTOMER_ID.parse(word) ?? SITE_ID.parse(word);
+    return { plain, speltOut, id: id === undefined ? undefined : positionOf(id) };
+  });
 }
 
 /** "Müller" is both MULLER and MUELLER. */
-function spellingsOf(text: string): string[] {
+function spellingsOf(text: string): [plain: string, speltOut?: string] {
   const lower = text.normalize('NFC').toLowerCase();
   const speltOut = lower.replace(/[äöüøå]/g, (letter) => SPELT_OUT[letter] ?? letter);
   return speltOut === lower ? [fold(text)] : [fold(text), fold(speltOut)];

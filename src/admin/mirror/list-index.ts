@@ -12,9 +12,13 @@ export interface Entry<Summary> extends Position {
   readAt: number;
   /** When this replica took that read in. */
   changedAt: number;
-  /** Made from the summary by the first search that needs it. */
-  searchText?: { name: string; all: string };
+  /** Made by the first search that needs it, from the summary and from `searchedWith`. */
+  searchText: string;
+  /** What the other index held of the same customer at that time. */
+  searchedWith: readonly object[] | undefined;
 }
+
+const NONE: readonly never[] = [];
 
 export type Comparator<Item> = (a: Item, b: Item) => number;
 
@@ -45,7 +49,8 @@ export class ListIndex<Item, Summary extends object> {
   /** Rises whenever a list could come out differently. */
   version = 0;
   private readonly entries = new Map<string, Entry<Summary>>();
-  private readonly byCustomer = new Map<number, Entry<Summary>[]>();
+  /** Not a Map: a filter looks here for every entry, and numbers as properties are faster. */
+  private byCustomer: Record<number, Entry<Summary>[]> = {};
   private readonly orders = new Map<Comparator<Entry<Summary>>, Entry<Summary>[]>();
   private oldest?: number;
 
@@ -74,9 +79,9 @@ export class ListIndex<Item, Summary extends object> {
     return this.entries.get(id);
   }
 
-  /** The customer itself, or its sites in no order. */
+  /** The customer itself, or its sites in no order. It is the same array until one of them changes. */
   ofCustomer(customer: number): readonly Entry<Summary>[] {
-    return this.byCustomer.get(customer) ?? [];
+    return this.byCustomer[customer] ?? NONE;
   }
 
   /** Sorted once for each comparator, and kept in order from then on. */
@@ -97,7 +102,16 @@ export class ListIndex<Item, Summary extends object> {
     } else if (known ?? !this.isFull) {
       this.delete(id);
       const { customer, site } = positionOf(id);
-      this.add({ id, customer, site, summary, readAt, changedAt: now(), searchText: undefined });
+      this.add({
+        id,
+        customer,
+        site,
+        summary,
+        readAt,
+        changedAt: now(),
+        searchText: '',
+        searchedWith: undefined,
+      });
     }
     if (this.oldest !== undefined && readAt < this.oldest) this.oldest = undefined;
   }
@@ -108,21 +122,23 @@ export class ListIndex<Item, Summary extends object> {
     this.version++;
     this.entries.delete(id);
     const others = this.ofCustomer(entry.customer).filter((other) => other !== entry);
-    this.byCustomer.set(entry.customer, others);
+    this.byCustomer[entry.customer] = others;
     for (const [compare, sorted] of this.orders) sorted.splice(placeOf(entry, sorted, compare), 1);
     if (entry.readAt === this.oldest) this.oldest = undefined;
   }
 
   clear(): void {
     this.version++;
-    for (const map of [this.entries, this.byCustomer, this.orders]) map.clear();
+    this.entries.clear();
+    this.orders.clear();
+    this.byCustomer = {};
     this.oldest = undefined;
   }
 
   private add(entry: Entry<Summary>): void {
     this.version++;
     this.entries.set(entry.id, entry);
-    this.byCustomer.set(entry.customer, this.ofCustomer(entry.customer).concat(entry));
+    this.byCustomer[entry.customer] = this.ofCustomer(entry.customer).concat(entry);
     for (const [compare, sorted] of this.orders) {
       sorted.splice(placeOf(entry, sorted, compare), 0, entry);
     }

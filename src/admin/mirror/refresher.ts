@@ -8,6 +8,8 @@ import type { Scanner, SyncParts } from './scanner.js';
 
 /** The pause after a refresh that failed, or that another replica is doing. */
 const TRY_AGAIN_AFTER_MS = 1000;
+/** A pass ends after this long, so that a large mirror's counts are read again too. */
+const MAX_PASS_SECONDS = 300;
 
 export interface RefreshOptions {
   directoryTtlMs: number;
@@ -79,7 +81,8 @@ export class Refresher {
     const due = [mirror.customers, mirror.sites]
       .flatMap((table) => table.index.sorted().map(({ id, readAt }) => ({ table, id, readAt })))
       .filter(({ readAt }) => readAt < oldestAllowed)
-      .sort((a, b) => a.readAt - b.readAt);
+      .sort((a, b) => a.readAt - b.readAt)
+      .slice(0, MAX_PASS_SECONDS * settings.refreshPerSecond);
     let nextReadAt = 0;
     await prober.forEach(due, async ({ table, id, readAt }) => {
       // A request may have read it meanwhile.
