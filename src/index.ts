@@ -44,7 +44,7 @@ export type YalstClient = Pick<
   | 'updateFirstOperator'
 > & { close: () => Promise<void> };
 
-/** yalst's nine commands, one call each, with no rollback and no cache. They throw YalstError. */
+/** yalst's nine commands, with no rollback and no mirror. They throw YalstError. */
 export function createYalstClient(options: YalstClientOptions): YalstClient {
   const connection = new Connection(fromOptions(clientSettings, options));
   const yalst = new Commands(connection);
