@@ -83,10 +83,10 @@ export class CallQueue {
     return new Promise((start, shed) => {
       const call: WaitingCall = { start, shed, lines: new Set() };
       let refusal: YalstError | undefined;
-      for (const requester of requesters?.all ?? [{}]) refusal = this.line(call, requester);
+      for (const requester of requesters?.all ?? [{}]) refusal = this.enqueue(call, requester);
       if (refusal && call.lines.size === 0) return shed(refusal);
       if (!requesters) return;
-      requesters.onAdd = (requester) => call.lines.size > 0 && this.line(call, requester);
+      requesters.onAdd = (requester) => call.lines.size > 0 && this.enqueue(call, requester);
     });
   }
 
@@ -141,7 +141,7 @@ export class CallQueue {
   }
 
   /** Puts a call at the end of a request's line, or gives the reason why not. */
-  private line(call: WaitingCall, requester: Requester): YalstError | undefined {
+  private enqueue(call: WaitingCall, requester: Requester): YalstError | undefined {
     const { queueLimit, maxConnections } = this.options;
     if (requester.signal?.aborted) return hungUp();
     if (!this.admitted.has(requester) && this.load >= queueLimit) {
