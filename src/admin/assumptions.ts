@@ -1,11 +1,11 @@
 import type { Commands } from '../yalst/commands.js';
 import { expected, YalstError } from '../yalst/error.js';
 import { signsOfEscaping } from '../yalst/escaping.js';
+import { MAX_NOTES_BYTES } from '../yalst/fields.js';
 
 const SITES_TO_ASK = 25;
 const IDS_TO_SHOW = 10;
 const LONG_VALUE_BYTES = 600;
-const MAX_NOTES_BYTES = 65_535;
 /** Room for the rest of a request line. */
 const OTHER_PARAMETERS_BYTES = 200;
 

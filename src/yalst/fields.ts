@@ -66,6 +66,8 @@ export interface CustomerValues {
   mustResetPassword: boolean;
 }
 
+export const MAX_NOTES_BYTES = 65_535;
+
 export const CUSTOMER: Table<CustomerValues> = {
   command: 'customer.update',
   idParameter: 'cno',
@@ -85,7 +87,7 @@ export const CUSTOMER: Table<CustomerValues> = {
     notes: text('notes', {
       code: 50,
       demand: 'have at most 65,535 bytes',
-      passes: (notes) => Buffer.byteLength(notes) <= 65_535,
+      passes: (notes) => Buffer.byteLength(notes) <= MAX_NOTES_BYTES,
     }),
     password: {
       ...text(

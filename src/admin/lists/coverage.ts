@@ -40,10 +40,7 @@ export async function prepareList(
   // Another replica's write may have changed a value that a filter or an order goes by.
   let isTrusted = reread.every(Boolean) && (view.hasAllWrites || !usesValues);
 
-  if (
-    !(counted instanceof YalstError) &&
-    !nouns.every((noun) => scanner.isCurrent(noun, counted))
-  ) {
+  if (!(counted instanceof YalstError) && !scanner.isCurrent(counted, nouns)) {
     const scanning = scanner.scan();
     const scan =
       view.allowsStale && scanner.last ? undefined : await within(WAIT_FOR_SCAN_MS, scanning);

@@ -43,8 +43,8 @@ async function hasAllSites(
   const wasSearched = last?.customer.shortfall === 0 && mirror.customers.index.get(customerId);
   if (mirror.sites.index.isFull || (last?.site.shortfall !== 0 && !wasSearched)) return false;
   if (counts) {
-    if (!scanner.isCurrent('site', counts)) await readStale(load, 'site');
-    if (scanner.isCurrent('site', counts)) return true;
+    if (!scanner.isCurrent(counts, ['site'])) await readStale(load, 'site');
+    if (scanner.isCurrent(counts, ['site'])) return true;
     if (view.allowsStale) void scanner.scan();
   }
   const currentAt = scanner.lastCurrentAt('site');

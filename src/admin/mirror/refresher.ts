@@ -65,8 +65,7 @@ export class Refresher {
     const counts = await this.scanner.count().catch(expected);
     if (counts instanceof YalstError) return this.fellShort(counts);
     const { scanner, oldestAllowed } = this;
-    const isCurrent = scanner.isCurrent('customer', counts) && scanner.isCurrent('site', counts);
-    if (scanner.last && !isCurrent) void scanner.scan();
+    if (scanner.last && !scanner.isCurrent(counts)) void scanner.scan();
 
     // Each of these costs several calls, so it is read again only when a request needs it.
     const offer = mirror.feed.beginRead();

@@ -59,11 +59,13 @@ export class Scanner {
   }
 
   /** Whether the mirror holds all that can be found, going by yalst's counts. */
-  isCurrent(noun: Noun, counts: Dated<Counts>): boolean {
+  isCurrent(counts: Dated<Counts>, nouns: Noun[] = ['customer', 'site']): boolean {
     const { last } = this;
-    if (!last || countMissing(this.parts.mirror, noun, counts, last) !== 0) return false;
-    this.currentAt[noun] = Math.max(this.currentAt[noun], counts.readAt);
-    return true;
+    return nouns.every((noun) => {
+      if (!last || countMissing(this.parts.mirror, noun, counts, last) !== 0) return false;
+      this.currentAt[noun] = Math.max(this.currentAt[noun], counts.readAt);
+      return true;
+    });
   }
 
   /** When the mirror was last known to hold all that can be found. */
@@ -126,7 +128,7 @@ export class Scanner {
     try {
       // The caller's counts may be older than the mirror, which would look like a deletion.
       counts = await this.count();
-      if (this.isCurrent('customer', counts) && this.isCurrent('site', counts)) {
+      if (this.isCurrent(counts)) {
         this.discovery = undefined;
         return { counts };
       }
