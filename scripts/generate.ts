@@ -3,4 +3,4 @@ import { printPublicSchema } from '../src/schema/schema.js';
 import { printErrorDocs } from './error-docs.js';
 
 writeFileSync('schema.graphql', printPublicSchema());
-writeFileSync('docs/errors.md', printErrorDocs());
+writeFileSync('docs/reference/errors.md', printErrorDocs());

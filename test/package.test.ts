@@ -51,7 +51,7 @@ test('every link in the packed pages leads to a packed file, and to a heading in
     .flatMap((page) =>
       [...proseOf(page).matchAll(/\]\((?!\w+:)([^)\s]+)/g)].map(([, link]) => [page, link]),
     );
-  expect(links).toContainEqual(['README.md', 'docs/settings.md']);
+  expect(links).toContainEqual(['README.md', 'docs/reference/settings.md']);
   expect(links.filter(([page, link]) => !isAlive(packed, page, link))).toEqual([]);
 });
 

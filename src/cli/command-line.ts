@@ -28,7 +28,7 @@ Settings come from the environment and from .env. serve and check need:
   YALST_URL       The installation, such as https://chat.example.com/yalst
   YALST_API_KEY   api_key from the [Admin] section of its data/config.ini
 import and export take their token from GATEWAY_CLIENT_TOKEN.
-The others, such as PORT and HOST, are in docs/settings.md and .env.example.
+The others, such as PORT and HOST, are in docs/reference/settings.md and .env.example.
 `;
 
 export class UsageError extends Error {}

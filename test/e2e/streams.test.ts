@@ -129,8 +129,8 @@ test.each([
   await eventually(() => openStreams(stack.origin)).toBe(0);
 });
 
-test('the follower in docs/history.md goes on after its own restart, a GAP and a lost history', async () => {
-  const page = readFileSync(join(ROOT, 'docs/history.md'), 'utf8');
+test('the follower in docs/reference/history.md goes on after its own restart, a GAP and a lost history', async () => {
+  const page = readFileSync(join(ROOT, 'docs/reference/history.md'), 'utf8');
   const [data, folder] = [scratchFolder(), scratchFolder()];
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   writeFileSync(join(folder, 'follow.mjs'), /```js\n(.*?)```/s.exec(page)[1]);

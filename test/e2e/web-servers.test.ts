@@ -20,9 +20,9 @@ import {
   startNginx,
 } from '../support/web-servers.js';
 
-/** The block of docs/deployment.md that holds a word, for a gateway on loopback. */
+/** The block of docs/reference/deployment.md that holds a word, for a gateway on loopback. */
 function documented(word) {
-  const blocks = readFileSync(join(ROOT, 'docs/deployment.md'), 'utf8').split(/```\w*/);
+  const blocks = readFileSync(join(ROOT, 'docs/reference/deployment.md'), 'utf8').split(/```\w*/);
   const block = blocks.find((text, index) => index % 2 === 1 && text.includes(word));
   return block.replaceAll('192.0.2.10', '127.0.0.1');
 }

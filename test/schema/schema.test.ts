@@ -15,9 +15,9 @@ async function breaksOfRelease(sdl) {
     .map(({ message }) => message);
 }
 
-test('schema.graphql and docs/errors.md are what `npm run generate` writes', () => {
+test('schema.graphql and docs/reference/errors.md are what `npm run generate` writes', () => {
   expect(read('schema.graphql')).toBe(printPublicSchema());
-  expect(read('docs/errors.md')).toBe(printErrorDocs());
+  expect(read('docs/reference/errors.md')).toBe(printErrorDocs());
 });
 
 test('nothing breaks the released schema', async () => {
@@ -43,8 +43,8 @@ test('every type, field, argument and enum value has a description', () => {
   expect(parts.filter((part) => !part.description).map((part) => part.name)).toEqual([]);
 });
 
-test('docs/settings.md names every option', () => {
-  const docs = read('docs/settings.md');
+test('docs/reference/settings.md names every option', () => {
+  const docs = read('docs/reference/settings.md');
   const options = Object.keys(serverSettings.shape).filter(
     (key) => !['port', 'host', 'pluginsModule', 'keepAliveMs', 'shutdownTimeoutMs'].includes(key),
   );

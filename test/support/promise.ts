@@ -36,7 +36,7 @@ function idsOfSuccess(result) {
   return { customerId: id.split('-')[0], siteId: id.includes('-') ? id : null };
 }
 
-/** Checks what docs/writes.md promises of a result against what the simulator held and holds. */
+/** Checks what docs/reference/writes.md promises of a result against what the simulator held and holds. */
 export function expectPromiseKept(result, fields, before, after) {
   const isUnfinished = ['PartialWriteError', 'OutcomeUnknownError'].includes(result.__typename);
   if (result.reason && !isUnfinished) return expect(after).toEqual(before);

@@ -9,10 +9,10 @@ import { listen } from './stack.js';
 
 export const REDIS_PASSWORD = 'MARKER-redis';
 
-/** The words of the ACL rule in a text of docs/redis.md. */
+/** The words of the ACL rule in a text of docs/reference/redis.md. */
 export const ruleIn = (docs) =>
   /^ACL SETUSER (.*)$/m.exec(docs)[1].replace('secret', REDIS_PASSWORD).split(' ');
-export const RULE = ruleIn(readFileSync(join(ROOT, 'docs/redis.md'), 'utf8'));
+export const RULE = ruleIn(readFileSync(join(ROOT, 'docs/reference/redis.md'), 'utf8'));
 
 const urlOf = (port) => `redis://gateway:${REDIS_PASSWORD}@127.0.0.1:${port}`;
 

@@ -38,7 +38,10 @@ const CURES: [RegExp, string][] = [
     /NOAUTH|WRONGPASS/,
     "Check user:password in REDIS_URL, and that its address is not a Sentinel's.",
   ],
-  [/NOPERM|can't (run|access)|ACL/, 'Give its user the rights of the ACL rule in docs/redis.md.'],
+  [
+    /NOPERM|can't (run|access)|ACL/,
+    'Give its user the rights of the ACL rule in docs/reference/redis.md.',
+  ],
   [/OOM/, 'It is full: raise its maxmemory.'],
 ];
 

@@ -75,7 +75,7 @@ test('a switch that misses an error type does not compile', async () => {
   expect(compiler.output).toMatch(/OutcomeUnknownError.*never/);
 });
 
-test("Apollo Client's relayStylePagination joins the pages of each order, as docs/frontends.md says", async () => {
+test("Apollo Client's relayStylePagination joins the pages of each order, as docs/guides/frontend.md says", async () => {
   const { origin, database } = await startStack();
   addDemoData(database);
   const customers = relayStylePagination(['search', 'filter', 'orderBy']);
