@@ -64,7 +64,9 @@ export function runCommand(database: Database, quirks: Quirks, parameters: Param
     case 'product.create':
       customer();
       refuseIf(license.licenses > 0 && sites.size >= license.licenses, 110);
-      return { site: database.addSite(Number(parameters.cno)) };
+      return {
+        site: database.addSite(Number(parameters.cno), { domain: quirks.defaultDomain ?? '' }),
+      };
     case 'product.read': {
       const row = site();
       const { operators, whitelabel, domain, email, button_online, button_offline } = row;

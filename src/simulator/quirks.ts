@@ -41,6 +41,8 @@ export interface Quirks {
   maxRequestLineBytes?: number;
   /** A site that does not exist answers 44, not 46. */
   missingSiteIsInvalid?: boolean;
+  /** A new site has this domain, where it would have none. */
+  defaultDomain?: string;
   /** The operator commands check their parameters before they look at the site's operators. */
   parametersCheckedFirst?: boolean;
 }
