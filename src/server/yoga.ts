@@ -11,7 +11,7 @@ import { useWriteAccess } from './access/use-write-access.js';
 import { createPersistedQueryPlugins } from './http/automatic-persisted-queries.js';
 import { createTextCache } from './http/text-cache.js';
 import { useCompression } from './http/use-compression.js';
-import { useGraphiql } from './http/use-graphiql.js';
+import { useGraphiql, useGraphiqlRedirect } from './http/use-graphiql.js';
 import { useJsonRequests } from './http/use-json-requests.js';
 import { useMountPath } from './http/use-mount-path.js';
 import { useNoStore } from './http/use-no-store.js';
@@ -87,7 +87,7 @@ function listPlugins(parts: ServerParts): object[] {
     useRequestLog(logger, metrics),
     !needsToken && !settings.allowAnonymous && useHostCheck(),
     useMonitoring(readiness, metrics, authenticator),
-    settings.graphiql && useGraphiql({ typePrefix, needsToken, showMutations: isDemo }),
+    settings.graphiql && useGraphiql({ typePrefix, isDemo }),
     useAuth(authenticator),
     useJsonRequests(),
 
@@ -104,6 +104,7 @@ function listPlugins(parts: ServerParts): object[] {
     useTracing(),
 
     // What the user's plugins have left: their own routes, keys and stored documents come first.
+    settings.graphiql && useGraphiqlRedirect(),
     useMountPath(),
     persistedQueries.recall,
     useLenientParams(),

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { getIntrospectionQuery, getOperationAST, parse } from 'graphql';
+import { getIntrospectionQuery, getOperationAST, parse, print } from 'graphql';
 import { expect, test } from 'vitest';
 import { prefixText } from '../../src/schema/prefix.js';
 import { addDemoData } from '../../src/simulator/demo-data.js';
@@ -13,19 +13,17 @@ const ALL_SOURCES = readdirSync(FOLDER)
   .map((name) => readFileSync(new URL(name, FOLDER), 'utf8'));
 const SOURCES = ALL_SOURCES.filter((source) => !source.includes('\nsubscription'));
 
+const BROWSER = { accept: 'text/html' };
+
 const EXPECTED = {
   Overview: { installation: { siteCount: 40 }, customers: { totalCount: 36 } },
-  CustomerDetails: {
+  Customer: {
     customer: { sites: [{ firstOperator: { id: '1-1/first' } }, { firstOperator: null }] },
   },
   Search: { customers: { totalCount: 6, pageInfo: { hasNextPage: true } } },
-  TrialsEnding: { sites: { totalCount: expect.any(Number) } },
-  Errors: { missing: { code: 38 }, malformed: { issues: [{ code: 44 }] } },
+  Trials: { sites: { nodes: { length: 5 } } },
   Provision: { provisionCustomer: { operator: { id: '37-1/first' } } },
-  NewCustomer: { createCustomer: { id: '37', country: 'NO' } },
-  NewSite: { createSite: { id: '9-1' } },
-  NewOperator: { createFirstOperator: { reason: 'SITE_NOT_FOUND' } },
-  WriteErrors: { updateCustomer: { __typename: 'ValidationError', code: 53 } },
+  Errors: { updateCustomer: { __typename: 'ValidationError', code: 53 } },
 };
 
 async function startDemo(options) {
@@ -43,9 +41,34 @@ test.each(SOURCES.map(nameOf))('the example %s runs as it is against the demo', 
   expect(data).toMatchObject(EXPECTED[name]);
 });
 
-test('every example runs under a prefix, and LiveChanges shows what the others write', async () => {
+test('every example is safe to repeat', async () => {
+  const { request, yalst } = await startDemo();
+  for (const source of SOURCES) await request(source);
+  const afterOneRun = yalst.state();
+  expect(afterOneRun.customers.size).toBe(37);
+  for (const source of SOURCES) await request(source);
+  expect(yalst.state()).toEqual(afterOneRun);
+});
+
+test('no example names a day, since a browser keeps its tabs for months', () => {
+  expect(ALL_SOURCES.join()).not.toMatch(/\d{4}-\d\d-\d\d/);
+});
+
+test('the hints in the Customer and Errors tabs hold', async () => {
+  const { run, request, yalst } = await startDemo();
+  expect(await run(documents.CustomerDocument, { id: '999' })).toMatchObject({ code: 38 });
+
+  const source = print(documents.ErrorsDocument);
+  expect((await request(source)).data.conflict.reason).toBe('STALE_VERSION');
+  expect(yalst.writes()).toEqual([]);
+  const { version } = await run(documents.CustomerDocument);
+  const { data } = await request(source.replace('outdated', version));
+  expect(data.conflict.notes).toBe('Call back');
+});
+
+test('every example runs under a prefix, and Changes shows what the others write', async () => {
   const { origin, request } = await startDemo({ typePrefix: 'Yalst' });
-  const live = ALL_SOURCES.find((source) => nameOf(source) === 'LiveChanges');
+  const live = ALL_SOURCES.find((source) => nameOf(source) === 'Changes');
   const stream = await subscribe(origin, { query: prefixText(live, 'Yalst') });
   for (const source of SOURCES)
     expect((await request(prefixText(source, 'Yalst'))).errors).toBeUndefined();
@@ -94,12 +117,21 @@ test('the operation name picks what runs, and an unsupplied variable leaves its 
 });
 
 test("a real gateway's GraphiQL has no tab with a mutation", async () => {
-  const { origin } = await startStack({ tokens: `ops:read:${'s'.repeat(32)}` });
-  const page = await (
-    await fetch(`${origin}/graphql`, { headers: { accept: 'text/html' } })
-  ).text();
-  const options = page.slice(page.lastIndexOf('renderYogaGraphiQL'));
-  expect(options.match(/\\n(query|mutation) /g)).toEqual(Array(5).fill('\\nquery '));
-  expect(options).toContain('Bearer <your token>');
-  expect(options).toContain(`$thisMonth: Date! = \\"${new Date().toISOString().slice(0, 8)}01`);
+  const { origin } = await startStack();
+  const page = await (await fetch(`${origin}/graphql`, { headers: BROWSER })).text();
+  const options = page.slice(page.lastIndexOf('"defaultTabs"'));
+  expect(options.match(/\\n(query|mutation) /g)).toEqual(Array(4).fill('\\nquery '));
+});
+
+test("a browser is led from / to GraphiQL, unless that is off or / is a plugin's own", async () => {
+  async function openRoot(options, headers = BROWSER) {
+    const { origin } = await startStack(options);
+    const response = await fetch(`${origin}/?query=a`, { headers, redirect: 'manual' });
+    return response.headers.get('location') ?? response.status;
+  }
+  const home = { onRequest: ({ endResponse }) => endResponse(new Response('Home')) };
+  expect(await openRoot()).toBe('graphql?query=a');
+  expect(await openRoot({}, { accept: 'application/json' })).toBe(404);
+  expect(await openRoot({ graphiql: false })).toBe(404);
+  expect(await openRoot({ plugins: [home] })).toBe(200);
 });

@@ -1,13 +1,10 @@
 import { createHash } from 'node:crypto';
-import { readdir, readFile } from 'node:fs/promises';
-import { getOperationAST, OperationTypeNode, parse } from 'graphql';
 import { type FetchAPI, shouldRenderGraphiQL } from 'graphql-yoga';
-import { prefixText } from '../../schema/prefix.js';
 import type { ServerPlugin } from '../plugin.js';
+import { badRequest } from '../refusal.js';
+import { DEMO_HEADER, type PageOptions, renderPage } from './graphiql/page.js';
 import { acceptedEncoding, compress, type Encoding } from './use-compression.js';
 import { routeOf } from './use-mount-path.js';
-
-const EXAMPLES = new URL('../../../examples/', import.meta.url);
 
 interface Page {
   html: Buffer<ArrayBuffer>;
@@ -16,9 +13,8 @@ interface Page {
 }
 
 /** Serves GraphiQL. The page holds all of its code, so it is compressed once and revalidated. */
-export function useGraphiql(options: GraphiqlOptions): ServerPlugin {
-  // Its examples name the current month.
-  let latest: { month: string; page: Promise<Page> } | undefined;
+export function useGraphiql(options: PageOptions): ServerPlugin {
+  let page: Promise<Page> | undefined;
 
   async function createPage(): Promise<Page> {
     const html = Buffer.from(await renderPage(options));
@@ -27,8 +23,7 @@ export function useGraphiql(options: GraphiqlOptions): ServerPlugin {
   }
 
   async function respond(request: Request, { Response }: FetchAPI): Promise<Response> {
-    if (latest?.month !== firstOfMonth(0)) latest = { month: firstOfMonth(0), page: createPage() };
-    const { html, etag, compressed } = await latest.page;
+    const { html, etag, compressed } = await (page ??= createPage());
     const headers = {
       'content-type': 'text/html; charset=utf-8',
       'cache-control': 'no-cache',
@@ -51,75 +46,23 @@ export function useGraphiql(options: GraphiqlOptions): ServerPlugin {
       if (shouldRenderGraphiQL(request) && routeOf(request) === '/graphql')
         return respond(request, fetchAPI).then(endResponse);
     },
+
+    // A window of the demo may still be open, with its mutations, when `serve` takes its port.
+    onRequestParse({ request }) {
+      if (!options.isDemo && request.headers.has(DEMO_HEADER))
+        throw badRequest("This is the demo's page, but a real yalst is here now. Reload the page.");
+    },
   };
 }
 
-interface GraphiqlOptions {
-  typePrefix: string;
-  needsToken: boolean;
-  /** On a real yalst, one curious click would make a customer that nobody can delete. */
-  showMutations: boolean;
-}
-
-function firstOfMonth(monthsFromNow: number): string {
-  const today = new Date();
-  const first = Date.UTC(today.getFullYear(), today.getMonth() + monthsFromNow);
-  return new Date(first).toISOString().slice(0, 10);
-}
-
-function forThisMonth(source: string): string {
-  return source
-    .replace(/(?<=\$thisMonth: Date! = ")[\d-]+/, firstOfMonth(0))
-    .replace(/(?<=\$nextMonth: Date! = ")[\d-]+/, firstOfMonth(1));
-}
-
-/** The page, with all of its code in it, so that it loads nothing from outside. */
-async function renderPage({
-  typePrefix,
-  needsToken,
-  showMutations,
-}: GraphiqlOptions): Promise<string> {
-  const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
-  const headers = needsToken
-    ? JSON.stringify({ Authorization: 'Bearer <your token>' }, null, 2)
-    : undefined;
-  const examples = (await readExamples()).filter(
-    (source) =>
-      showMutations || getOperationAST(parse(source))?.operation !== OperationTypeNode.MUTATION,
-  );
-  const page = renderGraphiQL({
-    title: 'yalst',
-    defaultTabs: examples.map((source) => ({
-      query: prefixText(forThisMonth(source), typePrefix),
-      headers,
-    })),
-    defaultHeaders: headers,
-    defaultEditorToolsVisibility: needsToken ? 'headers' : undefined,
-    // A token is a secret, and stays out of the browser's storage.
-    shouldPersistHeaders: false,
-  });
-  const mode = `${showMutations ? 'demo' : 'live'} ${typePrefix}`;
-  return page.replace('</head>', `${TAB_STYLE}${forgetOtherMode(mode)}</head>`);
-}
-
-// Where tabs overflow, GraphiQL's drag code moves one away under the pointer, and the click is lost.
-const TAB_STYLE = `<style>
-  .graphiql-tab { transform: none !important; flex-shrink: 1 !important }
-</style>`;
-
-/** A browser keeps its tabs for an address, so the demo's mutations would open on a real yalst. */
-function forgetOtherMode(mode: string): string {
-  return `<script>
-    const lastMode = localStorage.getItem('yalst-graphql:mode');
-    if (lastMode && lastMode !== '${mode}') {
-      for (const name of ['tabState', 'query', 'queries', 'variables']) localStorage.removeItem('graphiql:' + name);
-      history.replaceState(null, '', location.pathname);
-    }
-    localStorage.setItem('yalst-graphql:mode', '${mode}');
-  </script>`;
-}
-
-async function readExamples(): Promise<string[]> {
-  const names = (await readdir(EXAMPLES)).filter((name) => name.endsWith('.graphql')).sort();
-  return Promise.all(names.map((name) => readFile(new URL(name, EXAMPLES), 'utf8')));
+/** Leads a browser from the root to GraphiQL. */
+export function useGraphiqlRedirect(): ServerPlugin {
+  return {
+    onRequest({ request, url, fetchAPI, endResponse }) {
+      if (!shouldRenderGraphiQL(request) || url.pathname !== '/') return;
+      // The address is relative, since a proxy may serve the gateway below a path of its own.
+      const headers = { location: `graphql${url.search}` };
+      endResponse(new fetchAPI.Response(null, { status: 302, headers }));
+    },
+  };
 }

@@ -1,0 +1,53 @@
+declare const YogaGraphiQL: { renderYogaGraphiQL: (root: Element, options: object) => void };
+
+/**
+ * Starts GraphiQL in the browser. The page gets the text of this function, so it can use nothing
+ * from outside itself. A mode is the demo or a real yalst, together with the type prefix.
+ */
+export function startGraphiql(
+  mode: string,
+  root: Element,
+  options: { defaultTabs: object[] },
+): void {
+  // Each mode has keys of its own, so the demo's mutations never open on a real yalst.
+  const prefix = `yalst-graphql:${mode}:`;
+  const storage = {
+    getItem: (key: string) => localStorage.getItem(prefix + key),
+    setItem: (key: string, value: string) => localStorage.setItem(prefix + key, value),
+    removeItem: (key: string) => localStorage.removeItem(prefix + key),
+    clear() {
+      for (const key of Object.keys(localStorage))
+        if (key.startsWith(prefix)) localStorage.removeItem(key);
+    },
+  };
+
+  /** Release 0.3 kept one mode's tabs under GraphiQL's own key. This gives the user's own, once. */
+  function takeReleasedTabs(): unknown[] {
+    if (localStorage.getItem('yalst-graphql:mode') !== mode) return [];
+    localStorage.removeItem('yalst-graphql:mode');
+    const example =
+      /^(Overview|CustomerDetails|Search|TrialsEnding|(Write)?Errors|Provision|New(Customer|Site|Operator)|LiveChanges)$/;
+    const state: unknown = JSON.parse(localStorage.getItem('graphiql:tabState') ?? 'null');
+    if (!(state instanceof Object && 'tabs' in state && Array.isArray(state.tabs))) return [];
+    return state.tabs.filter(({ title }: { title: string }) => !example.test(title));
+  }
+
+  /** A link's query opens once, and leaves the address, from where a reload would open it again. */
+  function takeLinkedTab(): { query: string; variables: string } | undefined {
+    const address = new URL(location.href);
+    const query = address.searchParams.get('query');
+    address.searchParams.delete('query');
+    history.replaceState(null, '', address);
+    return query ? { query, variables: '' } : undefined;
+  }
+
+  const linkedTab = takeLinkedTab();
+  YogaGraphiQL.renderYogaGraphiQL(root, {
+    ...options,
+    ...linkedTab,
+    defaultTabs: [linkedTab ?? [], options.defaultTabs, takeReleasedTabs()].flat(),
+    storage,
+    // Yoga's own handler would write the query into the address, with any password in it.
+    onEditQuery: undefined,
+  });
+}
