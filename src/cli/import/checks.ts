@@ -8,7 +8,7 @@ import {
   SITE,
 } from '../../yalst/model/fields.js';
 import type { Installation } from '../../yalst/model/records.js';
-import { firstFew } from '../print.js';
+import { firstFew, quoted } from '../print.js';
 import {
   type Cells,
   type Column,
@@ -16,11 +16,12 @@ import {
   COLUMNS_OF,
   entriesOf,
   hasAny,
+  ID_COLUMNS,
   type RecordKind,
 } from '../table/columns.js';
 import { customerInput, operatorInput, siteInput } from '../table/records.js';
 import { parseVersionCell } from '../table/version.js';
-import { MultiMap } from './directory.js';
+import { type Directory, MultiMap } from './directory.js';
 import type { Fault, Row, Target } from './row.js';
 
 /** Every rule of the table of fields that a row's changes break. */
@@ -98,4 +99,35 @@ export function versionFaults(row: Row, values: Cells, columns: Column[]): Fault
     const message = `The row is stale: ${kind} ${held.id} has changed since the export. Export again, or empty this cell to overwrite the change.`;
     return [{ column: 'version', message }];
   });
+}
+
+/** Many customers share a country or an edition, so only these tell that a row is about a record. */
+const TELLING_COLUMNS: Column[] = ['contactPerson', 'street', 'phone', 'domain', 'siteEmail'];
+
+/** Another system numbers its customers from 1 too, so an id alone does not prove which one is meant. */
+export function foreignIdFaults(row: Row, values: Cells, directory: Directory): Fault[] {
+  const { cells, customer } = row;
+  const held = customer?.held;
+  if (!held || cells.version || !hasAny(cells, ID_COLUMNS)) return [];
+  if (!held.cells.company && !held.cells.email) return [];
+  const records = [
+    held,
+    ...[...directory.sitesOf.get(customer)].flatMap((site) => site.held ?? []),
+  ];
+  const fits = ([column, text]: [Column, string]): boolean =>
+    text !== '' &&
+    records.some((record) => record.cells[column]?.toLowerCase() === text.toLowerCase());
+  const names = entriesOf(values, ['company', 'email']);
+  if (names.length < 2 || [...names, ...entriesOf(values, TELLING_COLUMNS)].some(fits)) return [];
+  const message = `Customer ${held.id} is ${quoted(held.cells.company ?? '')}, and nothing else in the row fits it. If the number is another system's, it belongs in the column externalId. To change both company and e-mail, edit an export, which has a version.`;
+  return [{ column: cells.customerId ? 'customerId' : 'siteId', message }];
+}
+
+/** The company may stand in a column that has another name. A map has said that it does not. */
+export function unnamedCustomerFaults({ customer, hasUnreadCells }: Row): Fault[] {
+  if (!hasUnreadCells || customer?.held || customer?.rows.some(({ cells }) => cells.company))
+    return [];
+  const message =
+    'The new customer has no company, and filled cells of the row are left out. Say with --map where each column comes from.';
+  return [{ column: 'company', message }];
 }

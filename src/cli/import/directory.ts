@@ -4,6 +4,7 @@ import type { Snapshot } from '../client/snapshot.js';
 import { tidy } from '../table/cell-text.js';
 import type { Cells } from '../table/columns.js';
 import type { HeldRecord } from '../table/records.js';
+import { hostOf } from './cells/values.js';
 import type { SiteTarget, Target } from './row.js';
 
 const comparable = (text = ''): string => tidy(text).toLowerCase().replace(/\s+/g, ' ');
@@ -13,7 +14,7 @@ export function customerIdentity({ company, email }: Cells): [string, string] {
 }
 
 export function siteIdentity({ domain }: Cells): [string] {
-  const name = comparable(domain);
+  const name = hostOf(comparable(domain));
   return [(/\P{ASCII}/u.test(name) && domainToASCII(name)) || name];
 }
 

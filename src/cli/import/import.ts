@@ -12,13 +12,15 @@ import { isSound } from './row.js';
 
 interface ImportOptions {
   file: string;
+  mapFile?: string;
+  encoding?: string;
   applies: boolean;
   setsPasswords: boolean;
   usesNewKeys: boolean;
 }
 
 export async function importTable(gateway: GatewayClient, options: ImportOptions): Promise<number> {
-  const table = await readTable(options.file);
+  const table = await readTable(options.file, options);
   const snapshot = await readSnapshot(gateway);
   showStatus('Making the plan…');
   const plan = await makePlan(gateway, table, snapshot, options).finally(() => showStatus(''));

@@ -66,7 +66,10 @@ function customerWithId(text: string, { customersById }: Directory): Target {
   if (!id) throw new RowFault('customerId', CUSTOMER_ID.refusal(text).message);
   const customer = customersById.get(id);
   if (customer) return customer;
-  throw new RowFault('customerId', `No customer has the id ${id}. A new one has an empty cell.`);
+  throw new RowFault(
+    'customerId',
+    `No customer has the id ${id}. A new one has an empty cell, and another system's number belongs in the column externalId.`,
+  );
 }
 
 function siteWithId(row: Row, owner: Target | undefined, { sitesById }: Directory): SiteTarget {

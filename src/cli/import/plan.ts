@@ -15,7 +15,13 @@ import {
 } from '../table/columns.js';
 import { type DayOrder, dayOrderOf } from './cells/days.js';
 import { valueOf } from './cells/values.js';
-import { checkAgreement, ruleFaults, versionFaults } from './checks.js';
+import {
+  checkAgreement,
+  foreignIdFaults,
+  ruleFaults,
+  unnamedCustomerFaults,
+  versionFaults,
+} from './checks.js';
 import { Directory } from './directory.js';
 import type { Table } from './file/read-table.js';
 import { adoptHalfMade, mayBeHalfMade } from './half-made.js';
@@ -46,7 +52,7 @@ export function actionOf(row: Row): Action {
 /** Works out what each row would do. It only reads. */
 export async function makePlan(
   gateway: GatewayClient,
-  { rows, columns, warnings }: Table,
+  { rows, columns, isMapped, origin, warnings }: Table,
   snapshot: Snapshot,
   { setsPasswords = false } = {},
 ): Promise<Plan> {
@@ -76,6 +82,8 @@ export async function makePlan(
     row.faults.push(
       ...ruleFaults(row, snapshot.installation),
       ...versionFaults(row, cells, columns),
+      ...foreignIdFaults(row, cells, directory),
+      ...(isMapped ? [] : unnamedCustomerFaults(row)),
     );
   }
   for (const customer of unfinished) waitForAccount(customer);
@@ -84,7 +92,7 @@ export async function makePlan(
   const isNew = ({ held, rows: own }: Target): boolean => !held && own.some(isSound);
   return {
     rows,
-    warnings: [...warnings, ...leftOutWarnings(left)],
+    warnings: [...(origin ? [origin] : []), ...warnings, ...leftOutWarnings(left)],
     newCustomers: customers.filter(isNew).length,
     newSites: sites.filter(isNew).length,
     freeLicenses: licenseCount === 0 ? Infinity : Math.max(0, licenseCount - siteCount),

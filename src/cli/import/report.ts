@@ -25,7 +25,9 @@ export function describePlan(plan: Plan): string {
 
 function describeRow(row: Row): string[] {
   const action = actionOf(row);
-  if (action === 'fault') return [`Row ${row.number}: fault`, ...row.faults.map(describeFault)];
+  const notes = row.notes.map((note) => `  ${note}`);
+  if (action === 'fault')
+    return [`Row ${row.number}: fault`, ...row.faults.map(describeFault), ...notes];
   const { customer, site, changes = {} } = row;
   const name = (text?: string): string => (text ? ` ${quoted(text)}` : '');
   const trial = changes.license && changes.license !== 'full' ? ` until ${changes.license}` : '';
@@ -44,7 +46,7 @@ function describeRow(row: Row): string[] {
   return [
     `Row ${row.number}: ${action}: ${records.filter(Boolean).join(', ')}`,
     ...entriesOf(changes, updated).map(([column, value]) => describeChange(row, column, value)),
-    ...row.notes.map((note) => `  ${note}`),
+    ...notes,
   ];
 }
 

@@ -14,6 +14,8 @@ export interface Row {
   cells: Cells;
   faults: Fault[];
   notes: string[];
+  /** The row has filled cells in columns that are left out. */
+  hasUnreadCells?: boolean;
   customer?: Target;
   site?: SiteTarget;
   /** What the row writes. */

@@ -13,6 +13,10 @@ const READABLE = {
   ],
 } as const;
 
+/** The columns that name a record. */
+export const ID_COLUMNS = ['customerId', 'siteId'] as const;
+/** The columns by whose values a row finds its records where it has no id of yalst's. */
+export const MATCHED_COLUMNS = ['company', 'email', 'domain'] as const;
 export const PASSWORD_COLUMNS = ['password', 'operatorPassword'] as const;
 export const ACCOUNT_COLUMNS = ['password', 'active', 'mustResetPassword'] as const;
 

@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { dayOrderOf } from '../../../src/cli/import/cells/days.js';
 import { valueOf } from '../../../src/cli/import/cells/values.js';
@@ -22,6 +23,29 @@ test.each([
   ['maxOperators', '1.2E+01', '12'],
   ['maxOperators', '１２', '12'],
   ['country', 'de', 'DE'],
+  ...['Germany', 'DEUTSCHLAND'].map((text) => ['country', text, 'DE']),
+  ...['Österreich', 'Oesterreich', 'austria'].map((text) => ['country', text, 'AT']),
+  ...['USA', 'United States', 'Vereinigte Staaten'].map((text) => ['country', text, 'US']),
+  ['country', 'United Kingdom', 'GB'],
+  ['country', 'Bosnia and Herzegovina', 'BA'],
+  ['country', 'Serbia', 'RS'],
+  ['country', 'NA', 'NA'],
+  ['domain', 'https://www.birch.example/shop?a=1#top', 'www.birch.example'],
+  ['domain', 'HTTP://bücher.example:8080', 'bücher.example'],
+  ['domain', 'birch.example/', 'birch.example'],
+  ['domain', 'https://user:word@birch.example/', 'https://user:word@birch.example/'],
+  ['email', '\ufeffa@birch\u00ad.example\u200b', 'a@birch.example'],
+  ['phone', '\u202d+49\u202f381 1\u202c', '+49 381 1'],
+  ['company', 'Auf\u200clage\u200d', 'Auflage'],
+  ...['می\u200cخواهم', 'क्\u200dष', '👩🏽\u200d💻 ❤\ufe0f 1\ufe0f\u20e3', '🏳\ufe0f\u200d🌈'].map(
+    (text) => ['company', text, text],
+  ),
+  ...['Null', 'Nan', 'Nord–Österreich', 'PÄŤ', '«É»', 'Maß“'].map((text) => [
+    'contactPerson',
+    text,
+    text,
+  ]),
+  ['phone', '-', '-'],
   ['phone', '0381-12-10', '0381-12-10'],
   ['phone', '030/12/34', '030/12/34'],
   ['street', '12 Market 15', '12 Market 15'],
@@ -46,6 +70,15 @@ test.each([
   ['street', '03. Jan', 'made a date'],
   ['city', '#NAME?', 'error'],
   ['company', 'MÃ¼ller', 'wrong encoding'],
+  ...['M├╝ller', 'M√ºller', '┼üukasz', 'Ð Ð¾Ð¼'].map((text) => ['company', text, 'wrong encoding']),
+  ...['NULL', 'null', '\\N', '(null)', 'None', 'NaN', 'N/A'].map((text) => [
+    'city',
+    text,
+    'missing value',
+  ]),
+  ...['-', '?', 'k.A.', 'Unknown'].map((text) => ['company', text, 'missing value']),
+  ['country', 'Europäische Union', 'English or German name'],
+  ['password', 'Secret4\u200byou', 'invisible'],
   ['company', 'A\x1b[31m', 'control character'],
 ])('%s %j is a fault', (column, text, cause) => {
   expect(() => valueOf(column, text, { held: 'other' })).toThrow(cause);
@@ -60,6 +93,12 @@ test.each([
   ['city', '01067', '1067'],
   ['city', 'Łódź', '?ód?'],
   ['company', 'Müller', 'MÃ¼ller'],
+  ['company', 'Müller', 'M├╝ller'],
+  ['company', 'Müller', 'MÃƒÂ¼ller'],
+  ['company', 'Müller', 'M??ller'],
+  ['company', 'NULL', 'NULL'],
+  ['email', 'a@birch.example', 'a@birch.example\u200b'],
+  ['domain', 'shop.example', 'https://shop.example/'],
   ['street', '3-1', '03. Jan'],
   ['notes', '1/2', '01.02.2026'],
   ['notes', 'true', 'WAHR'],
@@ -84,4 +123,17 @@ test.each([
   [['3/31/2099', '31/3/2099'], undefined],
 ])('the column %j has the order %s', (texts, order) => {
   expect(dayOrderOf(texts)).toBe(order);
+});
+
+test.each(['windows-1252', 'cp437', 'cp850', 'cp852', 'cp866', 'macintosh'])(
+  'UTF-8 that was read as %s is no change',
+  (encoding) => {
+    for (const held of ['Müller', 'Díaz à Paris', 'Łódź', 'Ромашка', '5 € 🚲']) {
+      expect(valueOf('company', iconv.decode(Buffer.from(held), encoding), { held })).toBe(held);
+    }
+  },
+);
+
+test('an edit in a garbled cell is not taken for no change', () => {
+  expect(() => valueOf('company', 'MÃ¶ller', { held: 'Müller' })).toThrow('wrong encoding');
 });

@@ -140,3 +140,35 @@ test('rules hold for what changes, and one day settles the order of its column',
     'operatorPassword: It must have a value.',
   ]);
 });
+
+test("another system's ids and columns, and its words for nothing, change no record", async () => {
+  const { plan } = await start();
+  const outcomeOf = async (file, options) => {
+    const { actions, faults } = await plan(file, options);
+    return faults.map((text, at) => text || actions[at]);
+  };
+  const FOREIGN = fault('belongs in the column externalId');
+  const OTHER = 'Birch Tools,mail@birch.example';
+  for (const [file, ...outcomes] of [
+    [`Customer ID,Company,Email\n1,${OTHER}\n9,${OTHER}`, FOREIGN, FOREIGN],
+    [`siteId,company,email,city\n1-1,${OTHER},Rostock`, FOREIGN],
+    [`customerId,company,email,domain\n1,${OTHER},acme.example`, 'update'],
+    ['customerId,company,email\n1,Birch Tools,a@acme.example', 'update'],
+    [
+      'Kundennummer;Firma;E-Mail\n4701;Birke GmbH;a@birke.example\n;;b@b.example',
+      fault('--map'),
+      'create',
+    ],
+    ['Firma;E-Mail\nAcme;a@acme.example', 'no change'],
+    [
+      'company,domain\nNULL,a.example\nNULL,b.example',
+      fault('missing value'),
+      fault('missing value'),
+    ],
+    ['company,email,domain\nAcme,a@acme.example\u200b,https://acme.example/shop', 'no change'],
+  ]) {
+    expect(await outcomeOf(file), file).toEqual(outcomes);
+  }
+  const map = { email: 'E-Mail' };
+  expect(await outcomeOf('Name;E-Mail\nB;b@b.example', { map })).toEqual(['create']);
+});

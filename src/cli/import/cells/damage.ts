@@ -1,11 +1,17 @@
-import type { Column } from '../../table/columns.js';
+import { quoted } from '../../print.js';
+import { EMPTY_MARK } from '../../table/cell-text.js';
+import { type Column, isAmong, MATCHED_COLUMNS } from '../../table/columns.js';
 import { readingsOf, readingsOfSerial } from './days.js';
 
 const SCIENTIFIC = /^\d(?:[.,](\d+))?E\+\d+$/i;
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)([.,]\d*[1-9])?$/;
-const ERROR_VALUE = /^(#(NAME\?|N\/A|NV|(VALUE|WERT|REF|BEZUG|DIV\/0|NUM|ZAHL|NULL)!)|#{4,})$/;
-/** What UTF-8 looks like when it is read as Windows-1252, and what is left of a byte that fits neither. */
-const GARBLED = /[ÃÅÐ][\u0081-\u009d\u00a1-\u00bfŸœ–„‰‚›]|â€|\ufffd/;
+const ERROR_VALUE =
+  /^(#(NAME\?|N\/A|NV|(VALUE|WERT|REF|BEZUG|DIV\/0|NUM|ZAHL|NULL|SPILL|CALC)!)|#{4,}|Err:5\d\d)$/;
+/** How databases and programs write a missing value. "Null" and "Nan" are people's names. */
+const NULL_WORD =
+  /^(NULL|null|[(<[](NULL|null|NA)[)>\]]|\\N|None|nil|NaN|nan|NaT|undefined|N\/A|n\/a)$/;
+/** How people do. In a cell that finds a record, it would join all rows that have it. */
+const PLACEHOLDER = /^([-–—?.]+|null|none|unknown|unbekannt|keine?|k\. ?A\.|n\. ?a\.)$/i;
 /** As a spreadsheet shows one: 03.01.2026, 03. Jan or Jan-37. */
 const SHOWN_DATE = /^\d.*\D.*\d$|^\d+\W+\p{L}{3}$|^\p{L}{3}-\d\d$/u;
 const BOOLEANS = [/^(true|wahr)$/i, /^(false|falsch)$/i];
@@ -19,7 +25,6 @@ export function isDamagedFormOf(text: string, value: string): boolean {
   return (
     isNumberOf(text, value) ||
     isDateOf(text, value) ||
-    isMisencodingOf(text, value) ||
     BOOLEANS.some((word) => word.test(text) && word.test(value)) ||
     (ERROR_VALUE.test(text) && /^[=+\-@]/.test(value))
   );
@@ -63,24 +68,18 @@ export function numberPairsOf(text: string): [number, number][] {
   });
 }
 
-/** Saving as Windows-1252 puts "?" for other letters, and opening as it makes several of each. */
-function isMisencodingOf(text: string, value: string): boolean {
-  if (GARBLED.test(text)) {
-    const skeleton = (whole: string): string => whole.replace(/\P{ASCII}+/gu, '\0');
-    return skeleton(text) === skeleton(value);
-  }
-  const isLost = (unit: string, at: number): boolean => unit === '?' && value.charCodeAt(at) > 0xff;
-  const isKept = (unit: string, at: number): boolean => unit === value[at] || isLost(unit, at);
-  return text.length === value.length && text.includes('?') && text.split('').every(isKept);
+export function standsForNothing(text: string): boolean {
+  return NULL_WORD.test(text) || ERROR_VALUE.test(text);
 }
 
-/** Says what a spreadsheet has done to a text, where the text alone shows it. */
+/** Says what a spreadsheet or a database has done to a text, where the text alone shows it. */
 export function damageOf(column: Column, text: string, country = ''): string | undefined {
   const cure = 'Format the column as text, and type the value again.';
   if (SCIENTIFIC.test(text)) return `A spreadsheet has rounded this to a number. ${cure}`;
   if (ERROR_VALUE.test(text)) return `The cell holds a spreadsheet's error, not a value. ${cure}`;
-  if (GARBLED.test(text)) return 'Its letters were read in the wrong encoding. Type them again.';
-
+  if (NULL_WORD.test(text) || (PLACEHOLDER.test(text) && isAmong(column, MATCHED_COLUMNS))) {
+    return `${quoted(text)} stands for a missing value. Empty the cell, or write ${EMPTY_MARK} to empty the field.`;
+  }
   if (/[^\P{Cc}\t\n]/u.test(text)) return 'It holds a control character. Type it again.';
 
   const isDate = readingsOf(text).length > 0 && SHOWN_DATE.test(text);

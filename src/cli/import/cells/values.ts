@@ -3,8 +3,10 @@ import { quoted } from '../../print.js';
 import { tidy } from '../../table/cell-text.js';
 import { type Column, isAmong, PASSWORD_COLUMNS } from '../../table/columns.js';
 import { RowFault } from '../row.js';
+import { countryCodeOf } from './countries.js';
 import { damageOf, isDamagedFormOf } from './damage.js';
 import { dayOf, type DayOrder, readingsOf, readingsOfSerial } from './days.js';
+import { isGarbled, isGarbledFormOf } from './garbled.js';
 
 const YES = /^(yes|y|true|ja|j|wahr|x|1)$/i;
 const NO = /^(no|n|false|nein|falsch|0)$/i;
@@ -18,11 +20,16 @@ interface Context {
 
 /** A cell's value in the form that the export writes. It is `held` itself if the cell changes nothing. */
 export function valueOf(column: Column, cell: string, context: Context): string {
-  if (isAmong(column, PASSWORD_COLUMNS)) return cell;
+  if (isAmong(column, PASSWORD_COLUMNS)) return passwordOf(column, cell);
   const { held } = context;
   const text = tidy(cell);
   if (held !== undefined && text === tidy(held)) return held;
   if (text === '') return text;
+  // Tidying may change the letters by which a garbled text is known.
+  if (held && isGarbledFormOf(cell, tidy(held))) return held;
+  if (isGarbled(cell)) {
+    throw new RowFault(column, 'Its letters were read in the wrong encoding. Type them again.');
+  }
   // A day is taken for the one that is held only where it cannot be read otherwise.
   const isDamaged = (): boolean => held !== undefined && isDamagedFormOf(text, tidy(held));
   if (held && column !== 'license' && isDamaged()) return held;
@@ -33,6 +40,19 @@ export function valueOf(column: Column, cell: string, context: Context): string 
     if (held && isDamaged()) return held;
     throw error;
   }
+}
+
+/** A password is taken as it is, so it must hold nothing that its owner cannot see and type. */
+function passwordOf(column: Column, cell: string): string {
+  if (!/\p{Default_Ignorable_Code_Point}/u.test(cell) && !isGarbled(cell)) return cell;
+  throw new RowFault(column, 'It holds an invisible or a garbled character. Type it again.');
+}
+
+/** The host of a pasted URL. Any other text stays as it is. */
+export function hostOf(text: string): string {
+  const [, host] =
+    /^(?:https?:\/\/)?([^\s/?#@:]+\.[^\s/?#@:]+)(?::\d+)?(?:[/?#]\S*)?$/i.exec(text) ?? [];
+  return host !== undefined && text.includes('/') ? host : text;
 }
 
 /** A small whole number without the decimals or the exponent that its cell's format adds. */
@@ -63,12 +83,18 @@ function parse(column: Column, text: string, { country, dayOrder }: Context): st
     }
     case 'license':
       return word.toLowerCase() === 'full' ? 'full' : parseDay(word, dayOrder);
-    case 'country':
-      return word.toUpperCase();
+    case 'country': {
+      const code = countryCodeOf(word);
+      if (code) return code;
+      throw new RowFault(
+        column,
+        "It must be a two-letter country code, or a country's English or German name.",
+      );
+    }
     default: {
-      const damage = damageOf(column, text, country);
+      const damage = damageOf(column, text, countryCodeOf(country ?? ''));
       if (damage) throw new RowFault(column, damage);
-      return text;
+      return column === 'domain' ? hostOf(text) : text;
     }
   }
 }

@@ -1,25 +1,20 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
-import { decodeText } from '../../../util/decode-text.js';
 import { CommandError } from '../../command-error.js';
-import { findHeader, type Line } from './header.js';
-import { MAX_HEADER_ROW, MAX_ROWS, SHEET, tooLarge } from './limits.js';
+import { isBlank } from '../../table/cell-text.js';
+import { findHeader, type HeaderScore } from './header.js';
+import { CellBudget, MAX_HEADER_ROW, MAX_ROWS, SHEET, tooLarge } from './limits.js';
+import type { Cell, Line } from './sheet.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_LENGTH = 16_000;
 /** Excel obeys this first line, and does not show it as a row. */
 const SEP_LINE = /^"?sep=(.)"?[,;\t ]*(\r\n|\r|\n)/i;
 
-export function readCsv(bytes: Buffer): Line[] {
-  const decoded = decodeText(bytes)?.replace(/^\ufeff+/, '');
-  if (decoded === undefined) {
-    throw new CommandError(
-      'The file mixes encodings, or is cut short. Save it again as CSV UTF-8.',
-    );
-  }
+export function readCsv(decoded: string, scoreOf: HeaderScore): Line[] {
   const [sepLine = '', named] = SEP_LINE.exec(decoded) ?? [];
   // Old Windows programs end a file with Ctrl-Z.
   const text = decoded.slice(sepLine.length, decoded.endsWith('\x1a') ? -1 : undefined);
-  const delimiter = named ?? guessDelimiter(text.slice(0, SAMPLE_LENGTH));
+  const delimiter = named ?? guessDelimiter(text.slice(0, SAMPLE_LENGTH), scoreOf);
 
   // Lenient reading would let a quote that is never closed swallow rows, so it comes second.
   let { lines, error } = parseLines(text, { delimiter });
@@ -34,17 +29,18 @@ export function readCsv(bytes: Buffer): Line[] {
   );
 }
 
-function guessDelimiter(sample: string): string {
-  const counts = DELIMITERS.map((delimiter) => {
+function guessDelimiter(sample: string, scoreOf: HeaderScore): string {
+  const scores = DELIMITERS.map((delimiter) => {
     const { lines } = parseLines(sample, { delimiter, relax_quotes: true });
-    return findHeader(lines).knownColumns;
+    return findHeader(lines, scoreOf).score;
   });
-  return DELIMITERS[counts.indexOf(Math.max(...counts))] ?? ',';
+  return DELIMITERS[scores.indexOf(Math.max(...scores))] ?? ',';
 }
 
 /** The lines up to the first error. */
 function parseLines(text: string, options: Options): { lines: Line[]; error?: CsvError } {
   const lines: Line[] = [];
+  const budget = new CellBudget();
   try {
     parse(text, {
       ...options,
@@ -53,11 +49,18 @@ function parseLines(text: string, options: Options): { lines: Line[]; error?: Cs
       skip_empty_lines: true,
       trim: true,
       ignore_last_delimiters: SHEET.columns + 1,
-      on_record(cells, { records, empty_lines }) {
-        if (cells.length > SHEET.columns) {
-          throw new CommandError(`Row ${records + empty_lines} is wider than a spreadsheet.`);
+      on_record(texts, { records, empty_lines }) {
+        const number = records + empty_lines;
+        if (texts.length > SHEET.columns) {
+          throw new CommandError(`Row ${number} is wider than a spreadsheet.`);
         }
-        if (cells.some((cell) => cell.trim())) lines.push({ number: records + empty_lines, cells });
+        const cells = new Map<number, Cell>();
+        for (const [index, text] of texts.entries()) {
+          if (isBlank(text)) continue;
+          budget.spend();
+          cells.set(index, { text });
+        }
+        if (cells.size > 0) lines.push({ number, cells, length: texts.length });
         if (lines.length > MAX_ROWS + MAX_HEADER_ROW || records > SHEET.rows)
           throw tooLarge('rows');
         return null;
