@@ -66,6 +66,8 @@ async function main(): Promise<number> {
       const gateway = await connect(environment, options.url);
       return (await import('./cli/import/import.js')).importTable(gateway, {
         file,
+        mapFile: options.map,
+        encoding: options.encoding,
         applies: options.apply,
         setsPasswords: options['set-passwords'],
         usesNewKeys: options['new-keys'],

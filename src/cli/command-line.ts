@@ -16,6 +16,8 @@ Commands:
 
 Options:
   --apply           import: carry out the rows that have no fault
+  --map FILE        import: JSON that says which of the file's columns are ours
+  --encoding NAME   import: the encoding of a CSV file that is not Unicode
   --set-passwords   import: set the passwords of records that exist, too
   --new-keys        import: send creates again whose outcome is unknown
   --delimiter ';'   export: a comma (the default), a semicolon or tab
@@ -38,6 +40,8 @@ const OPTIONS = {
   version: { type: 'boolean', short: 'v' },
   subgraph: { type: 'boolean' },
   apply: { type: 'boolean' },
+  map: { type: 'string' },
+  encoding: { type: 'string' },
   'set-passwords': { type: 'boolean' },
   'new-keys': { type: 'boolean' },
   delimiter: { type: 'string' },
@@ -47,7 +51,7 @@ const OPTIONS = {
 
 const OPTIONS_OF: Record<string, string[] | undefined> = {
   schema: ['subgraph'],
-  import: ['apply', 'set-passwords', 'new-keys', 'url'],
+  import: ['apply', 'map', 'encoding', 'set-passwords', 'new-keys', 'url'],
   export: ['delimiter', 'url'],
   demo: ['licenses'],
   simulate: ['licenses'],
@@ -62,6 +66,8 @@ const optionValues = z.object({
   version: given,
   subgraph: given,
   apply: flag,
+  map: z.string('needs a file').optional(),
+  encoding: z.string('needs a name, such as macintosh').optional(),
   'set-passwords': flag,
   'new-keys': flag,
   delimiter: z
