@@ -7,6 +7,7 @@ import { addStateMetrics } from './server/telemetry/state-metrics.js';
 import { traceCalls } from './server/telemetry/use-tracing.js';
 import type { GatewayPlugin } from './server/user-plugins.js';
 import { createServer, type Yoga } from './server/yoga.js';
+import { limitsFor } from './store/limits.js';
 import { createRedisStore } from './store/redis/store.js';
 import { createSqliteStore } from './store/sqlite/store.js';
 import { installationHash } from './store/store.js';
@@ -50,9 +51,10 @@ export function assembleGateway(
   const installation = installationHash(client.endpoint);
   const folder = dataDir ?? defaultDataDir;
   const file = folder ? { folder, installation, isOptional: !dataDir } : undefined;
+  const limits = limitsFor(settings);
   const store = redisUrl
-    ? createRedisStore(redisUrl, installation, logger)
-    : createSqliteStore(file, logger);
+    ? createRedisStore(redisUrl, installation, logger, limits)
+    : createSqliteStore(file, logger, limits);
   const admin = createAdmin({ yalst, store, logger, settings });
   addStateMetrics(metrics.registry, client.queue, admin);
   const readiness = createReadiness(yalst, store);

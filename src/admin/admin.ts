@@ -1,15 +1,18 @@
+import { createHmac } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Store } from '../store/store.js';
 import { within } from '../util/within.js';
 import type { Commands } from '../yalst/commands.js';
 import { History } from './history/history.js';
+import { Recorder } from './history/recorder.js';
 import { Streams } from './history/streams.js';
-import { Mirror, type MirrorOptions } from './mirror/mirror.js';
+import { Mirror } from './mirror/mirror.js';
 import { Discovery } from './mirror/sync/discovery.js';
 import type { DiscoveryOptions } from './mirror/sync/missing-record-search.js';
 import { Refresher, type RefreshOptions } from './mirror/sync/refresher.js';
 import { Reread } from './mirror/sync/reread.js';
 import type { ViewParts } from './mirror/view.js';
+import { Sealer } from './seal.js';
 import { Writer } from './writes/writer.js';
 
 /** A lease that is not given up in this time expires by itself. */
@@ -31,20 +34,35 @@ interface AdminParts {
   yalst: Commands;
   store: Store;
   logger: Logger;
-  settings: MirrorOptions &
-    DiscoveryOptions &
-    RefreshOptions & { maxConnections: number; cacheTtlMs: number };
+  settings: DiscoveryOptions &
+    RefreshOptions & {
+      apiKey: string;
+      escaping: string;
+      mirrorMegabytes: number;
+      historyDays: number;
+      maxConnections: number;
+      cacheTtlMs: number;
+    };
 }
 
 export function createAdmin({ yalst, store, logger, settings }: AdminParts): Admin {
-  const mirror = new Mirror(store, settings);
+  const { apiKey } = settings;
+  const recorder = new Recorder(new Sealer(apiKey, 'history'), settings.historyDays > 0);
+  const mirror = new Mirror({
+    store,
+    // Records are kept unescaped, so those read under another `escaping` must not open.
+    sealer: new Sealer(apiKey, `mirror ${settings.escaping}`),
+    megabytes: settings.mirrorMegabytes,
+    eventsOf: (transition) => recorder.eventsOf(transition),
+  });
   const parts = { yalst, mirror, store, logger, settings };
   const discovery = new Discovery(parts);
   const refresher = new Refresher(parts, discovery);
   const reread = new Reread(parts);
-  const history = new History({ mirror, discovery, refresher });
+  const history = new History({ log: store.eventLog, recorder, mirror, discovery, refresher });
   const streams = new Streams(history, logger);
-  const writer = new Writer(parts);
+  const fingerprintKey = createHmac('sha256', apiKey).update('idempotency').digest();
+  const writer = new Writer({ ...parts, fingerprintKey });
   const { cacheTtlMs, directoryTtlMs } = settings;
 
   async function close(): Promise<void> {

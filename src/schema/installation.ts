@@ -1,4 +1,4 @@
-import { INSTALLATION_ID } from '../admin/mirror/mirror.js';
+import { INSTALLATION_ID } from '../admin/mirror/stored.js';
 import type { Installation } from '../yalst/model/records.js';
 import { builder, BY_ID } from './builder.js';
 import { asFailure, entity, known, resultUnion } from './results.js';

@@ -2,7 +2,7 @@ import DataLoader from 'dataloader';
 import type { Admin } from '../admin/admin.js';
 import type { Dated } from '../admin/dated.js';
 import type { Loaders } from '../admin/lists/context.js';
-import { INSTALLATION_ID } from '../admin/mirror/mirror.js';
+import { INSTALLATION_ID } from '../admin/mirror/stored.js';
 import { MirrorView, type ReadOptions } from '../admin/mirror/view.js';
 import type { Customer, Installation, Operator, Site } from '../yalst/model/records.js';
 

@@ -1,4 +1,5 @@
-import { lockBusy, type StoreLimits } from './store.js';
+import type { StoreLimits } from './limits.js';
+import { lockBusy } from './locks.js';
 
 /** Is told how to see that its caller has waited too long, in case it has to wait some more. */
 type Work<Result> = (isOverdue: () => boolean) => Promise<Result>;

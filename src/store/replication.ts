@@ -1,5 +1,5 @@
-import type { HistoryLimits, NewEvent } from './event-log.js';
-import type { Lock } from './store.js';
+import type { NewEvent } from './event-log.js';
+import type { Lock } from './locks.js';
 
 /** Starts the text of a record that must be read again. What is known of it may follow. */
 export const STALE = '?';
@@ -16,33 +16,42 @@ export const WRITE_HOLD_MS = 60_000;
 export const MAX_BATCH = 500;
 
 /** The new state of one record of the mirror. */
-export interface Change {
+export interface NewState {
   key: string;
   /** What the store keeps: the sealed record, a text that starts with STALE, or ABSENT. */
   text: () => string;
-  /** Puts it into this replica's mirror. The replication calls it, so that changes apply in order. */
+  /** Puts the state into this replica's mirror. The replication calls it, so that changes apply in order. */
   apply: () => void;
-  /** They enter the history if, and only if, the change is taken. */
-  events?: NewEvent[];
-  /** Set on a small record that the store must keep even when the mirror has no room. */
-  isPinned?: boolean;
+  /** They enter the history if, and only if, the replication takes the change. */
+  events: NewEvent[];
 }
 
-export interface WriteChange extends Change {
-  /** Reads of the record are still refused, because more may yet be written to it. */
-  isHeld?: boolean;
+interface WriterLocks {
+  /** While a writer holds one of these locks, that writer reports the events, so other readers are refused. */
+  writerLocks: string[];
 }
 
-export interface ReadChange extends Change {
-  /** While one of these locks is held, only a writer's read may have events: its holder reports them. */
-  guards?: string[];
-  /** It replaces the mark of a write that may still land, and leaves that write's hold. */
-  amends?: boolean;
-  /** It only moves the time of a record's read on a little, which need not outlast the process. */
-  isRepeat?: boolean;
-  /** It is reported as taken only when it, and all before it, would outlast the process. */
-  isCheckpoint?: boolean;
-}
+export type ReadChange = NewState &
+  (
+    | ({ kind: 'read' } & WriterLocks)
+    // The read has replaced the mark of a write that may still land. Later reads stay blocked.
+    | ({ kind: 'readDuringWrite' } & WriterLocks)
+    // The read has shown nothing new, so it need not outlast the process.
+    | { kind: 'repeatedRead' }
+    // A scan's result counts as taken only when it, and the finds before it, would outlast the process.
+    | { kind: 'scanResult' }
+  );
+
+export type WriteChange = NewState &
+  (
+    | { kind: 'endedWrite' }
+    // More may yet be written to the record, so the replication refuses reads of it.
+    | { kind: 'openWrite' }
+    // The store keeps the count of the gateway's creates even when the mirror has no room.
+    | { kind: 'ownCreates' }
+  );
+
+export type Change = ReadChange | WriteChange;
 
 /** A read is `refused` if a write came in between, and `unconfirmed` if that cannot be known. */
 export type ReadOutcome = 'taken' | 'refused' | 'unconfirmed';
@@ -64,7 +73,6 @@ export interface ReplicationOptions {
   maxBytes: number;
   /** Differs where records that were sealed before no longer open. */
   sealId: string;
-  history: HistoryLimits;
 }
 
 /** Puts the changes to the mirror in one order, which every replica follows. */
@@ -78,10 +86,10 @@ export interface Replication {
   catchUp(lock?: Lock): Promise<boolean>;
   /** To be called before a read. A writer passes its lock, and then only a hold refuses the read. */
   beginRead(lock?: Lock): PublishRead;
-  /** Applies the changes, and refuses reads of these records until `endWrite`. It may throw. */
-  beginWrite(changes: Change[], lock: Lock): Promise<void>;
+  /** Applies the marks, and refuses reads of these records until `endWrite`. It may throw. */
+  beginWrite(marks: NewState[], lock: Lock): Promise<void>;
   /**
-   * Applies the changes, and takes reads again, apart from the records that are still `held`. It never
+   * Applies the changes, and takes reads again, apart from the records with an `openWrite`. It never
    * throws: if the lock is lost or the store is away, the records are only left to be read again.
    */
   endWrite(changes: WriteChange[], lock: Lock): Promise<void>;

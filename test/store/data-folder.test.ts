@@ -184,7 +184,7 @@ describe.each([
     /later release/,
     () => {
       const database = new Libsql(dataFile());
-      database.exec('PRAGMA user_version = 2');
+      database.exec('PRAGMA user_version = 99');
       database.close();
     },
   ],

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { STORE_LIMITS } from '../../src/store/store.js';
+import { STORE_LIMITS } from '../../src/store/limits.js';
 
 /** What every store must do. `create` makes an empty one with the given limits. */
 export function testStore(create) {

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { ABSENT } from '../../store/replication.js';
 import { CUSTOMER, type FieldTable, type Readable, SITE } from '../../yalst/model/fields.js';
 import type { Customer, Site } from '../../yalst/model/records.js';
-import type { Known, Seen } from '../mirror/collection.js';
 import { fieldChange, type FieldChange, type WriteNote } from '../mirror/mark.js';
 import type { FirstOperator, Stored } from '../mirror/stored.js';
+import type { Known, Transition } from '../mirror/transition.js';
 import { fieldsChangedSince, shownValue } from '../version.js';
 
 /** The JSON inside a sealed event. To change it, raise the version in seal.ts. */
@@ -21,11 +21,6 @@ export const storedEvent = z.object({
 export type StoredEvent = z.infer<typeof storedEvent>;
 
 type Happening = Omit<StoredEvent, 'subject' | 'id'>;
-
-/** A record's way from what was known to what is seen. */
-export interface Transition<Value> extends Known<Value> {
-  seen: Seen<Value>;
-}
 
 export const describeCustomer = (way: Transition<Customer>): Happening[] => describe(CUSTOMER, way);
 export const describeSite = (way: Transition<Site>): Happening[] => describe(SITE, way);

@@ -1,14 +1,16 @@
-import type { LogEntry, LogPage } from '../../store/event-log.js';
+import type { EventLog, LogEntry, LogPage } from '../../store/event-log.js';
 import { within } from '../../util/within.js';
 import { YalstError } from '../../yalst/errors/error.js';
 import { CUSTOMER_ID, customerIdOf, SITE_ID } from '../../yalst/model/ids.js';
 import { idsOf, type RecordIds } from '../errors.js';
 import { MAX_PAGE_SIZE, type PageArguments, type PageInfo, pageSizeOf } from '../lists/page.js';
-import { INSTALLATION_ID, type Mirror } from '../mirror/mirror.js';
+import type { Mirror } from '../mirror/mirror.js';
+import { INSTALLATION_ID } from '../mirror/stored.js';
 import type { Discovery } from '../mirror/sync/discovery.js';
 import type { Refresher } from '../mirror/sync/refresher.js';
 import { type Cursor, decodeCursor, encodeCursor, requireInLog } from './cursors.js';
 import type { StoredEvent } from './events.js';
+import type { Recorder } from './recorder.js';
 
 const MAX_WAIT_MS = 10_000;
 const SCAN_AGAIN_AFTER_MS = 10_000;
@@ -34,6 +36,8 @@ export interface EventPage {
 }
 
 interface HistoryParts {
+  log: EventLog;
+  recorder: Recorder;
   mirror: Mirror;
   discovery: Discovery;
   refresher: Refresher;
@@ -54,7 +58,7 @@ export class History {
 
   /** Throws if the arguments are wrong, or the history is off. */
   parse(args: PageArguments & { filter?: EventFilter | null }): EventRequest {
-    if (!this.parts.mirror.recorder.isOn) throw new YalstError('HISTORY_DISABLED');
+    if (!this.parts.recorder.isOn) throw new YalstError('HISTORY_DISABLED');
     const { customerId, siteId } = args.filter ?? {};
     return {
       ...pageSizeOf(args),
@@ -70,7 +74,7 @@ export class History {
   /** Has the mirror look for changes: edits show only against what a discovery has read. */
   async keepCurrent(): Promise<void> {
     const { mirror, refresher } = this.parts;
-    if (!(await mirror.replication.catchUp())) return;
+    if (!(await mirror.catchUp())) return;
     refresher.start();
     if (performance.now() >= this.nextScanAt && (await this.findNewRecords())) {
       this.nextScanAt = performance.now() + SCAN_AGAIN_AFTER_MS;
@@ -86,7 +90,7 @@ export class History {
     // The log knows the customer alone, so a site's page can take several reads.
     const limit = filter.siteId ? MAX_PAGE_SIZE + 1 : size + 1;
     const readPage = (): Promise<LogPage> =>
-      this.parts.mirror.replication.readEvents({ ...range, customerId, limit, isBackward });
+      this.parts.log.readEvents({ ...range, customerId, limit, isBackward });
     const log = await readPage();
     requireInLog(log, { after, before });
     range.before = Math.min(range.before, log.last + 1);
@@ -105,13 +109,14 @@ export class History {
   private async findNewRecords(): Promise<YalstError | undefined> {
     const { mirror, discovery } = this.parts;
     const counts = mirror.installation.get(INSTALLATION_ID);
-    const census = counts && 'siteCount' in counts && { ...counts, created: mirror.ownCreates };
+    const census = counts &&
+      'siteCount' in counts && { ...counts, created: mirror.ownCreates.counts };
     return census && discovery.isCurrent(census) ? undefined : (await discovery.scan()).failure;
   }
 
   private open(logId: string, { position, at, text }: LogEntry): ChangeEvent {
     const place = { cursor: encodeCursor({ logId, position, at }), position, at };
-    const event = this.parts.mirror.recorder.open(text);
+    const event = this.parts.recorder.open(text);
     if (!event) return { ...place, action: 'GAP', changes: [], exact: false };
     return { ...place, ...event, ...idsOf(event.id) };
   }

@@ -102,6 +102,6 @@ function lastCensus(
     readAt,
     customerCount: mirror.customers.index.size + last.customer.shortfall,
     siteCount: mirror.sites.index.size + last.site.shortfall,
-    created: mirror.ownCreates,
+    created: mirror.ownCreates.counts,
   };
 }

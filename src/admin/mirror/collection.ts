@@ -3,38 +3,25 @@ import type { z } from 'zod';
 import type { NewEvent } from '../../store/event-log.js';
 import {
   ABSENT,
-  type Change,
+  type NewState,
   type ReadChange,
   type Replication,
   STALE,
   type WriteChange,
 } from '../../store/replication.js';
-import { CREATE_LOCK, type Lock } from '../../store/store.js';
+import { CREATE_LOCK, type Lock } from '../../store/locks.js';
 import { asYalstError, UnreadableRecord } from '../../yalst/errors/error.js';
 import type { Reason } from '../../yalst/errors/reasons.js';
 import { type Dated, now } from '../dated.js';
 import type { Sealer } from '../seal.js';
 import { Mark, type WriteNote, writeNote } from './mark.js';
 import { SharedReads } from './shared-reads.js';
-import { parseStored, repeats, type Stored, Unreadable } from './stored.js';
+import { openStored, parseStored, repeats, type Stored, Unreadable } from './stored.js';
+import type { Known, Seen, Transition } from './transition.js';
 
 const BYTES_PER_RECORD = 250;
 
-/** What a read can show. */
-export type Seen<Value> = Stored<Value> | typeof ABSENT;
 export type State<Value> = Seen<Value> | Mark<Value>;
-
-/** What the mirror knew of a record before a read. */
-export interface Known<Value> {
-  previous?: Stored<Value>;
-  /** Stands in for a `previous` that was dropped for room. */
-  version?: string;
-  write?: WriteNote;
-  /** Set if no replica is known to have seen the record. */
-  isUnknown?: boolean;
-  /** Set if the write itself has seen what came of it. */
-  isConfirmed?: boolean;
-}
 
 export interface CollectionOptions<Value> {
   replication: () => Replication;
@@ -44,13 +31,15 @@ export interface CollectionOptions<Value> {
   /** The failure that means that there is no such record. */
   missing?: Reason;
   /** The history's events for what a read has shown. */
-  eventsOf?: (id: string, known: Known<Value>, seen: Seen<Value>) => NewEvent[];
+  eventsOf?: (id: string, transition: Transition<Value>) => NewEvent[];
 }
 
 /** The mirror's records of one kind, each with the time of its read. */
 export class Collection<Value extends object> {
   readonly marks = new Map<string, Mark<Value>>();
   readonly sharedReads = new SharedReads<Dated<Value>>();
+  /** They hear of each read that finds no record, and whether the mirror knew one by that id. */
+  readonly onMissing = new Set<(id: string, wasKnown: boolean) => void>();
   private readonly records: LRUCache<string, Stored<Value>>;
 
   constructor(
@@ -97,13 +86,14 @@ export class Collection<Value extends object> {
       return record;
     } catch (error) {
       const isMissing = asYalstError(error).reason === this.options.missing;
+      if (isMissing) for (const listener of this.onMissing) listener(id, this.knows(id));
       if (error instanceof UnreadableRecord && error.id === id) await keep(new Unreadable(readAt));
       else if (isMissing && this.knows(id)) await keep(ABSENT);
       throw error;
     }
   }
 
-  change(id: string, state: State<Value>): Change {
+  change(id: string, state: State<Value>, events: NewEvent[] = []): NewState {
     const key = `${this.name}:${id}`;
     const seal = (value: object): string => this.options.sealer.seal(key, value);
     function text(): string {
@@ -111,47 +101,49 @@ export class Collection<Value extends object> {
       const { previous, write } = state;
       return STALE + ((previous ?? write) ? seal(Object.assign({ write }, previous)) : '');
     }
-    return { key, text, apply: () => this.apply(id, state) };
+    return { key, text, apply: () => this.apply(id, state), events };
   }
 
   /** The change that has a record read again, and keeps what is known of it. */
-  mark(id: string, write?: WriteNote): Change {
+  mark(id: string, write?: WriteNote): NewState {
     return this.change(id, new Mark(this.previousOf(id), write));
   }
 
-  /** The change that forgets a record. A write that has left its mark still gets its event. */
-  drop(id: string): Change {
-    return { ...this.change(id, ABSENT), events: this.eventsOf(id, ABSENT) };
+  /** Forgets these records on every replica, unless a write comes in between. */
+  async forget(ids: string[]): Promise<void> {
+    const publish = this.options.replication().beginRead();
+    const drop = (id: string): ReadChange => ({ ...this.drop(id), kind: 'read', writerLocks: [] });
+    await Promise.all(ids.map((id) => publish(() => drop(id))));
   }
 
-  /** The change to what a write has read back. Where that is no whole record, none is kept. */
-  changeTo(id: string, record: unknown, way: { before: unknown; write: WriteNote }): Change {
+  /** Lets the holder of a record's lock log the event of an earlier write that has left its mark. */
+  async settleEarlierWrite(id: string, lock: Lock): Promise<void> {
+    if (!this.marks.get(id)?.write) return;
+    await this.options.replication().endWrite([{ ...this.drop(id), kind: 'endedWrite' }], lock);
+  }
+
+  /** The state that a write has read back. Where that is no whole record, none is kept. */
+  changeTo(id: string, record: unknown, earlier: { before: unknown; write: WriteNote }): NewState {
     const { schema, eventsOf } = this.options;
-    const seen = parseStored(schema, record) ?? ABSENT;
-    const known = {
-      previous: parseStored(schema, way.before),
-      write: way.write,
-      isConfirmed: true,
-    };
-    return { ...this.change(id, seen), events: eventsOf?.(id, known, seen) };
+    const seen: Seen<Value> = parseStored(schema, record) ?? ABSENT;
+    const previous = parseStored(schema, earlier.before);
+    const transition = { previous, seen, write: earlier.write, isConfirmed: true };
+    return this.change(id, seen, eventsOf?.(id, transition));
   }
 
   /** The change that brings back the present state, for after a write that was refused. */
   snapshot(id: string): WriteChange | undefined {
     const mark = this.marks.get(id);
     const state = mark ?? this.records.peek(id);
-    return state && { ...this.change(id, state), isHeld: mark?.isHeld };
+    const kind = mark?.blocksReads ? 'openWrite' : 'endedWrite';
+    return state && { ...this.change(id, state), kind };
   }
 
   /** Takes in a change from the store. What does not open must be read again. */
   receive(id: string, text: string): void {
     if (text === ABSENT) return this.apply(id, text);
-    const isMarked = text.startsWith(STALE);
-    const json = this.options.sealer.open(`${this.name}:${id}`, isMarked ? text.slice(1) : text);
-    const record = parseStored(this.options.schema, json);
-    // That replica's clock may be ahead.
-    if (record) Object.assign(record, { readAt: Math.min(record.readAt, now()) });
-    if (record && !isMarked) return this.apply(id, record);
+    const { record, json, isStale } = openStored(this.options, `${this.name}:${id}`, text);
+    if (record && !isStale) return this.apply(id, record);
     const write: unknown = json && Reflect.get(json, 'write');
     this.apply(id, new Mark(record, writeNote.safeParse(write).data));
   }
@@ -188,7 +180,7 @@ export class Collection<Value extends object> {
   }
 
   protected eventsOf(id: string, seen: Seen<Value>): NewEvent[] {
-    return this.options.eventsOf?.(id, this.knownOf(id), seen) ?? [];
+    return this.options.eventsOf?.(id, { ...this.knownOf(id), seen }) ?? [];
   }
 
   /** Sees a read that did not become the record. It may be older than a write, so it is never served. */
@@ -196,6 +188,11 @@ export class Collection<Value extends object> {
 
   /** Sees a record that the collection will not hold. */
   protected keepVersion?(id: string, record: Stored<Value>): void;
+
+  /** Forgets a record. A write that has left its mark still gets its event. */
+  private drop(id: string): NewState {
+    return this.change(id, ABSENT, this.eventsOf(id, ABSENT));
+  }
 
   private changeFor(
     id: string,
@@ -207,15 +204,20 @@ export class Collection<Value extends object> {
     const isOutdated = readAt < (this.records.peek(id)?.readAt ?? (mark?.write ? mark.since : 0));
     if (!lock && (isOutdated || mark?.isBeingCreated)) return undefined;
     if (seen !== ABSENT && repeats(seen, this.records.peek(id)))
-      return Object.assign(this.change(id, seen), { isRepeat: true });
+      return Object.assign(this.change(id, seen), { kind: 'repeatedRead' as const });
     const events = this.eventsOf(id, seen);
-    const guards = this.knownOf(id).isUnknown ? [id, CREATE_LOCK] : [id];
-    if (!mark?.write || !mark.isHeld) return { ...this.change(id, seen), events, guards };
+    const writerLocks = this.knownOf(id).isUnknown ? [id, CREATE_LOCK] : [id];
+    if (!mark?.write || !mark.blocksReads)
+      return { ...this.change(id, seen, events), kind: 'read', writerLocks };
 
     // The write may still land, so its mark stays. The history need not wait for that.
     if (events.length === 0 || seen === ABSENT) return undefined;
     const rest = { ...mark.write, isNew: false, unreadable: [] };
-    return { ...this.change(id, new Mark(seen, rest)), events, guards, amends: true };
+    return {
+      ...this.change(id, new Mark(seen, rest), events),
+      kind: 'readDuringWrite',
+      writerLocks,
+    };
   }
 }
 

@@ -1,15 +1,10 @@
-import { ABSENT, type Change } from '../../store/replication.js';
+import { ABSENT, type NewState } from '../../store/replication.js';
 import { now } from '../dated.js';
-import {
-  Collection,
-  type CollectionOptions,
-  type Known,
-  type Seen,
-  type State,
-} from './collection.js';
+import { Collection, type CollectionOptions, type State } from './collection.js';
 import type { ListIndex } from './list-index.js';
 import { Mark, type WriteNote } from './mark.js';
 import { type Stored, Unreadable } from './stored.js';
+import type { Known, Seen } from './transition.js';
 
 export type ListedKind = 'customer' | 'site';
 
@@ -33,9 +28,14 @@ export class IndexedCollection<
   }
 
   /** What the index held before the create is a deleted record with this number. A later read is of the new one. */
-  markNew(id: string, write: WriteNote, versionBefore: number): Change {
+  markNew(id: string, write: WriteNote, versionBefore: number): NewState {
     const hadNamesake = (this.index.get(id)?.addedIn ?? Infinity) <= versionBefore;
     return this.change(id, new Mark(hadNamesake ? this.previousOf(id) : undefined, write));
+  }
+
+  /** Whether the history has yet to hear of a record that a create has just made. */
+  isUnannounced(id: string): boolean {
+    return this.marks.get(id)?.write?.isNew ?? !this.previousOf(id);
   }
 
   override apply(id: string, state: State<Item>): void {

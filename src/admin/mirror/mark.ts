@@ -58,7 +58,7 @@ export class Mark<Value> {
   }
 
   /** Whether the store still refuses reads of the record. */
-  get isHeld(): boolean {
+  get blocksReads(): boolean {
     const { write } = this;
     return write !== undefined && write.state !== 'over' && Date.now() < write.at + WRITE_HOLD_MS;
   }

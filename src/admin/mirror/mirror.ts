@@ -1,4 +1,5 @@
-import { type EventLog, GAP, type NewEvent } from '../../store/event-log.js';
+import type { NewEvent } from '../../store/event-log.js';
+import type { Lock } from '../../store/locks.js';
 import type { Replication } from '../../store/replication.js';
 import type { Store } from '../../store/store.js';
 import { CUSTOMER, SITE } from '../../yalst/model/fields.js';
@@ -11,12 +12,13 @@ import {
   type Site,
   siteSchema,
 } from '../../yalst/model/records.js';
-import { type Discovered, Recorder } from '../history/recorder.js';
-import { Sealer } from '../seal.js';
+import type { Sealer } from '../seal.js';
 import { versionOf } from '../version.js';
 import { Collection, type CollectionOptions } from './collection.js';
 import { IndexedCollection, type ListedKind } from './indexed-collection.js';
+import { LastScan } from './last-scan.js';
 import { ListIndex } from './list-index.js';
+import { OwnCreates } from './own-creates.js';
 import * as stored from './stored.js';
 import {
   type CustomerSummary,
@@ -24,26 +26,22 @@ import {
   summariseCustomer,
   summariseSite,
 } from './summaries.js';
-
-export const INSTALLATION_ID = 'installation';
-/** The id of the one record in `scans`, and in `creates`. */
-export const LAST = 'last';
+import type { Discovered, MirrorTransition } from './transition.js';
+import { type RecordCreate, type RecordUpdate, trackCreate, trackUpdate } from './writes.js';
 
 /** Half of the mirror's bytes go to the two indexes, which hold this many entries each for a MB. */
 const ENTRIES_PER_MEGABYTE = 500;
 
-export interface MirrorOptions {
-  apiKey: string;
-  escaping: string;
-  mirrorMegabytes: number;
-  historyDays: number;
-  historyMegabytes: number;
+interface MirrorParts {
+  store: Store;
+  sealer: Sealer;
+  megabytes: number;
+  /** Gives the history's events for a transition. They are logged together with the change. */
+  eventsOf: (transition: MirrorTransition) => NewEvent[];
 }
 
 /** The one store of what has been read from yalst. With Redis, it follows what all replicas read. */
 export class Mirror {
-  readonly replication: Replication & EventLog;
-  readonly recorder: Recorder;
   readonly installation: Collection<Installation>;
   readonly customers: IndexedCollection<Customer, CustomerSummary>;
   readonly sites: IndexedCollection<Site, SiteSummary>;
@@ -51,24 +49,24 @@ export class Mirror {
   readonly operators: Collection<stored.FirstOperator>;
   /** By the customer's id. They serve `Customer.sites` until discovery has found every site. */
   readonly siteLists: Collection<stored.SiteList>;
-  readonly scans: Collection<stored.FinishedScan>;
-  readonly creates: Collection<stored.OwnCreates>;
+  readonly lastScan: LastScan;
+  readonly ownCreates: OwnCreates;
   /** How often everything was forgotten, because changes in Redis had been missed. */
   resets = 0;
   /** How many of the requests' reads were answered from the mirror, and how many were not. */
   readonly reads = { hit: 0, miss: 0 };
+  private readonly replication: Replication;
+  private readonly eventsOf: MirrorParts['eventsOf'];
 
-  constructor(store: Store, options: MirrorOptions) {
-    const maxBytes = options.mirrorMegabytes * 2 ** 20;
-    const maxEntries = options.mirrorMegabytes * ENTRIES_PER_MEGABYTE;
-    // Records are kept unescaped, so those read under another `escaping` must not open.
-    const sealer = new Sealer(options.apiKey, `mirror ${options.escaping}`);
-    const recorder = (this.recorder = new Recorder(options.apiKey, options.historyDays > 0));
+  constructor({ store, sealer, megabytes, eventsOf }: MirrorParts) {
+    const maxBytes = megabytes * 2 ** 20;
+    const maxEntries = megabytes * ENTRIES_PER_MEGABYTE;
+    const common = { replication: (): Replication => this.replication, sealer };
+    this.eventsOf = eventsOf;
     const share = (
       part: number,
     ): Pick<CollectionOptions<object>, 'replication' | 'sealer' | 'maxBytes'> => ({
-      replication: () => this.replication,
-      sealer,
+      ...common,
       maxBytes: Math.ceil(maxBytes * part),
     });
 
@@ -80,8 +78,13 @@ export class Mirror {
         schema: customerSchema,
         missing: 'CUSTOMER_NOT_FOUND',
         versionOf: (record) => versionOf(CUSTOMER, record),
-        eventsOf: (id, known, seen) =>
-          recorder.customer(id, { ...known, seen }, this.discovered('customer')),
+        eventsOf: (id, transition) =>
+          eventsOf({
+            ...transition,
+            noun: 'customer',
+            id,
+            discovered: this.discovered('customer'),
+          }),
       },
     );
     this.sites = new IndexedCollection('site', new ListIndex(summariseSite, maxEntries), {
@@ -89,28 +92,26 @@ export class Mirror {
       schema: siteSchema,
       missing: 'SITE_NOT_FOUND',
       versionOf: (record) => versionOf(SITE, record),
-      eventsOf: (id, known, seen) => recorder.site(id, { ...known, seen }, this.discovered('site')),
+      eventsOf: (id, transition) =>
+        eventsOf({ ...transition, noun: 'site', id, discovered: this.discovered('site') }),
     });
     this.operators = new Collection<stored.FirstOperator>('operator', {
       ...share(0.025),
       schema: stored.storedOperator,
       missing: 'SITE_NOT_FOUND',
-      eventsOf: (id, known, seen) => recorder.operator(id, { ...known, seen }),
+      eventsOf: (id, transition) =>
+        eventsOf({ ...transition, noun: 'operator', id, discovered: 'all' }),
     });
     this.siteLists = new Collection('sites', { ...share(0.02), schema: stored.storedSiteList });
     this.installation = new Collection('hello', { ...share(0.002), schema: installationSchema });
-    this.scans = new Collection('scan', { ...share(0.001), schema: stored.storedScan });
-    this.creates = new Collection('creates', { ...share(0.001), schema: stored.storedCreates });
+    this.lastScan = new LastScan(common);
+    this.ownCreates = new OwnCreates(common);
 
-    const { customers, sites, operators, siteLists, installation, scans, creates } = this;
-    const all = [customers, sites, operators, siteLists, installation, scans, creates];
+    const { customers, sites, operators, siteLists, installation, lastScan, ownCreates } = this;
+    const all = [customers, sites, operators, siteLists, installation, lastScan, ownCreates];
     const find = (key: string): [(typeof all)[number] | undefined, id: string] => {
       const [name, id = ''] = key.split(':');
       return [all.find((each) => each.name === name), id];
-    };
-    const history = {
-      ttlMs: Math.round(options.historyDays * 24 * 3_600_000),
-      maxBytes: options.historyMegabytes * 2 ** 20,
     };
     this.replication = store.openReplication(
       {
@@ -128,14 +129,28 @@ export class Mirror {
           for (const collection of all) collection.clear();
         },
       },
-      { maxBytes, sealId: sealer.id, history },
+      { maxBytes, sealId: sealer.id },
     );
   }
 
-  /** What the gateway's replicas have created, as of the last catch-up. */
-  get ownCreates(): stored.OwnCreates {
-    const creates = this.creates.previousOf(LAST);
-    return creates && 'reserved' in creates ? creates : stored.NO_CREATES;
+  /**
+   * Takes in what other replicas have changed, and gives false if that cannot be done. A writer passes
+   * its lock, and then waits out a short break.
+   */
+  catchUp(lock?: Lock): Promise<boolean> {
+    return this.replication.catchUp(lock);
+  }
+
+  /** Runs a write to one record, whose lock the caller holds, and keeps what came of it. */
+  update<Result>(update: RecordUpdate, work: () => Promise<Result>): Promise<Result> {
+    return trackUpdate(this, this.replication, update, work);
+  }
+
+  /** Runs the call that creates a customer or a site, under the create lock, and gives the new id. */
+  create(create: RecordCreate, work: () => Promise<string>): Promise<string> {
+    const eventsIfLost = (): NewEvent[] =>
+      this.eventsOf({ noun: 'lostCreate', discovered: this.discovered('customer') });
+    return trackCreate(this, this.replication, { ...create, eventsIfLost }, work);
   }
 
   /** The known sites of a customer, with those that a write has made and nobody has read yet. */
@@ -151,15 +166,10 @@ export class Mirror {
       sharedReads.stopAll();
   }
 
-  /** Only a finished discovery lets a later one report a record whose id nobody was told. */
-  eventsOfLostCreate(): NewEvent[] {
-    return this.recorder.isOn && this.discovered('customer') === 'nothing' ? [GAP] : [];
-  }
-
   private discovered(noun: ListedKind): Discovered {
     if (this[`${noun}s`].index.isFull) return 'noRoom';
-    const scan = this.scans.get(LAST);
-    if (!scan || scan instanceof stored.Unreadable) return 'nothing';
+    const scan = this.lastScan.result;
+    if (!scan) return 'nothing';
     if (this.replication.isPartial) return 'noRoom';
     return scan[noun].shortfall > 0 ? 'some' : 'all';
   }

@@ -1,9 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { STALE } from '../../store/replication.js';
 import type { Operator } from '../../yalst/model/records.js';
-import type { Dated } from '../dated.js';
+import { type Dated, now } from '../dated.js';
+import type { Sealer } from '../seal.js';
 
 // The JSON inside a sealed record, beside its `readAt`. To change it, raise the version in seal.ts.
+
+export const INSTALLATION_ID = 'installation';
 
 export interface FirstOperator {
   first: Operator | null;
@@ -20,31 +24,6 @@ export const storedSiteList = z.object({
   siteCount: z.int().optional(),
 });
 export type SiteList = z.infer<typeof storedSiteList>;
-
-/** How many records yalst counted, and how many of those could not be found. */
-const tally = z.object({ count: z.int(), shortfall: z.int() });
-export type Tally = z.infer<typeof tally>;
-
-/** The last discovery that came to its end, with the settings that it ran under. */
-export const storedScan = z.object({
-  customer: tally,
-  site: tally,
-  firstCustomer: z.int(),
-  discoveryGap: z.int(),
-});
-export type FinishedScan = z.infer<typeof storedScan>;
-
-/**
- * How many records the gateway has created, and the licenses that provisionings under way count on,
- * each with the time at which it lapses. Only the holder of the create lock changes it.
- */
-export const storedCreates = z.object({
-  customer: z.int(),
-  site: z.int(),
-  reserved: z.record(z.string(), z.number()),
-});
-export type OwnCreates = z.infer<typeof storedCreates>;
-export const NO_CREATES: OwnCreates = { customer: 0, site: 0, reserved: {} };
 
 /** A record that exists, but that yalst cannot send. */
 export class Unreadable {
@@ -73,4 +52,18 @@ export function parseStored<Value extends object>(
   if (unreadable) return new Unreadable(readAt);
   const value = schema.safeParse(json).data;
   return value && Object.assign(value, { readAt });
+}
+
+/** Opens a text from the store. `json` is all that was sealed, which for a mark is more than the record. */
+export function openStored<Value extends object>(
+  { sealer, schema }: { sealer: Sealer; schema: z.ZodType<Value> },
+  key: string,
+  text: string,
+): { record?: Stored<Value>; json: unknown; isStale: boolean } {
+  const isStale = text.startsWith(STALE);
+  const json = sealer.open(key, isStale ? text.slice(STALE.length) : text);
+  const record = parseStored(schema, json);
+  // The clock of the replica that has read the record may be ahead of ours.
+  if (record) Object.assign(record, { readAt: Math.min(record.readAt, now()) });
+  return { record, json, isStale };
 }

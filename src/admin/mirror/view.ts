@@ -4,9 +4,10 @@ import type { Requester } from '../../yalst/http/queue.js';
 import type { Customer, Installation, Operator, Site } from '../../yalst/model/records.js';
 import type { Dated } from '../dated.js';
 import type { Collection } from './collection.js';
-import { INSTALLATION_ID, type Mirror } from './mirror.js';
+import type { Mirror } from './mirror.js';
+import { NO_CREATES } from './own-creates.js';
 import type { Refresher } from './sync/refresher.js';
-import { NO_CREATES, Unreadable } from './stored.js';
+import { INSTALLATION_ID, Unreadable } from './stored.js';
 
 export interface ReadOptions extends Requester {
   /** What the caller's Cache-Control asks for. `maxStaleMs` may be Infinity. */
@@ -44,9 +45,9 @@ export class MirrorView {
 
   /** Takes in what other replicas have changed, once for each request. */
   catchUp(): Promise<void> {
-    return (this.caughtUp ??= this.parts.mirror.replication.catchUp().then((isInStep) => {
+    return (this.caughtUp ??= this.parts.mirror.catchUp().then((isInStep) => {
       this.isInStep = isInStep;
-      this.ownCreates = this.parts.mirror.ownCreates;
+      this.ownCreates = this.parts.mirror.ownCreates.counts;
       if (this.allowsStale) this.parts.refresher.start();
     }));
   }

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Lock } from '../../store/store.js';
+import type { Lock } from '../../store/locks.js';
 import type { Commands } from '../../yalst/commands.js';
 import { asYalstError } from '../../yalst/errors/error.js';
 import {
@@ -66,14 +66,14 @@ export const OPERATORS: Kind<OperatorValues, Readable<OperatorValues>> = {
   table: OPERATOR,
   read: () => Promise.resolve({}),
   // An earlier write that could not tell the history of itself gets its event now.
-  async readInto({ operators, replication }, yalst, id, lock) {
+  async readInto({ operators }, yalst, id, lock) {
     if (operators.marks.get(id)?.write?.isNew) {
       const read = async (): Promise<FirstOperator> => ({
         first: await yalst.readFirstOperator(id),
       });
       await operators.read(id, read, lock).catch(asYalstError);
     }
-    if (operators.marks.get(id)?.write) await replication.endWrite([operators.drop(id)], lock);
+    await operators.settleEarlierWrite(id, lock);
     return {};
   },
 };

@@ -1,5 +1,4 @@
-import type { WriteChange } from '../../store/replication.js';
-import { noteOf, type WriteNote } from '../mirror/mark.js';
+import type { WriteOutcome, WrittenFields } from '../mirror/writes.js';
 import { shownValue } from '../version.js';
 import type { FieldValue } from './fields/validation.js';
 import type { RecordKind } from './kinds.js';
@@ -8,7 +7,7 @@ import type { Locked } from './writer.js';
 /** What a write has left in yalst, as far as it knows. */
 export interface Aftermath<Values> {
   /** `unread` has ended, but no read has shown the record since. `pending` may not have ended. */
-  state: 'untouched' | 'known' | 'unread' | 'pending';
+  state: WriteOutcome['state'];
   /** The values that yalst holds now, or may hold. */
   written: FieldValue<Values>[];
   record?: object;
@@ -34,33 +33,15 @@ export async function writeAndPublish<Values, Result>(
   { lock, mirror, author }: Locked,
   { noun, id, isNew = false, before, planned, run, aftermath }: RecordWrite<Values, Result>,
 ): Promise<Result> {
-  const collection = mirror[`${noun}s`];
-  const noteOn = (values: FieldValue<Values>[], state: WriteNote['state']): WriteNote =>
-    noteOf(author, { ...describe(values), isNew, state });
-  // A new customer or site has a mark that must not come back, and may have had a deleted namesake.
-  const isMarkedNew = isNew && noun !== 'operator';
-  const snapshot = isMarkedNew ? undefined : collection.snapshot(id);
-  const previous = isMarkedNew ? collection.previousOf(id) : before;
-
-  function finalChange(): WriteChange {
-    const { state, written, record } = aftermath();
-    if (state === 'untouched' && snapshot) return snapshot;
-    if (state === 'pending')
-      return { ...collection.mark(id, noteOn(written, state)), isHeld: true };
-    const write = noteOn(written, 'over');
-    if (state === 'unread') return collection.mark(id, write);
-    return collection.changeTo(id, record, { before: previous, write });
-  }
-
-  await mirror.replication.beginWrite([collection.mark(id, noteOn(planned, 'running'))], lock);
-  try {
-    return await run();
-  } finally {
-    await mirror.replication.endWrite([finalChange()], lock);
-  }
+  const outcome = (): WriteOutcome => {
+    const { written, ...rest } = aftermath();
+    return { ...rest, written: describe(written) };
+  };
+  const update = { lock, author, noun, id, isNew, before, planned: describe(planned), outcome };
+  return mirror.update(update, run);
 }
 
-function describe<Values>(values: FieldValue<Values>[]): Pick<WriteNote, 'fields' | 'unreadable'> {
+function describe<Values>(values: FieldValue<Values>[]): WrittenFields {
   return {
     fields: values.flatMap(({ name, field }) => (field.writeOnly ? [] : String(name))),
     unreadable: values

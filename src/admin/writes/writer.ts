@@ -1,6 +1,7 @@
-import { createHmac } from 'node:crypto';
 import { Semaphore } from '../../store/local-locks.js';
-import { type Lock, type Store, STORE_LIMITS } from '../../store/store.js';
+import { STORE_LIMITS } from '../../store/limits.js';
+import type { Lock } from '../../store/locks.js';
+import type { Store } from '../../store/store.js';
 import { UnsavedKeys } from '../../store/unsaved-keys.js';
 import type { Commands } from '../../yalst/commands.js';
 import { YalstError } from '../../yalst/errors/error.js';
@@ -11,7 +12,9 @@ interface WriterParts {
   yalst: Commands;
   store: Store;
   mirror: Mirror;
-  settings: { apiKey: string; maxConnections: number };
+  /** Keys the digests of a request's input, so that the store holds no value that could be guessed. */
+  fingerprintKey: Buffer;
+  settings: { maxConnections: number };
 }
 
 /** Who asks for a write, and what the audit line wants to hear of it. */
@@ -42,11 +45,11 @@ export class Writer {
   private readonly running = new Set<Promise<unknown>>();
   private isClosing = false;
 
-  constructor({ yalst, store, mirror, settings }: WriterParts) {
+  constructor({ yalst, store, mirror, fingerprintKey, settings }: WriterParts) {
     this.yalst = yalst;
     this.store = store;
     this.mirror = mirror;
-    this.fingerprintKey = createHmac('sha256', settings.apiKey).update('idempotency').digest();
+    this.fingerprintKey = fingerprintKey;
     this.creations = new Semaphore(settings.maxConnections, STORE_LIMITS);
   }
 
@@ -78,7 +81,7 @@ export class Writer {
   ): Promise<Result> {
     const { mirror } = this;
     return this.store.withLock(name, async (lock) => {
-      await mirror.replication.catchUp(lock);
+      await mirror.catchUp(lock);
       const result = await work({ lock, yalst: yalst.guardedBy(lock.confirm), mirror, author });
       // A whole creation can take longer than those behind it would wait.
       this.creations.noteProgress();

@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import { z } from 'zod';
 import { createThrottledLog, type ThrottledLog } from '../../util/throttled-log.js';
 import { within } from '../../util/within.js';
 import { YalstError } from '../../yalst/errors/error.js';
@@ -10,6 +11,8 @@ const ANSWER_WITHIN_MS = 2000;
 const RECONNECT_AFTER_MS = 250;
 /** How long after a break a command waits for the next connection. */
 const RESEND_WITHIN_MS = 3000;
+
+const scanReply = z.tuple([z.string(), z.array(z.string())]);
 
 interface Client {
   isReady: boolean;
@@ -97,6 +100,17 @@ export class RedisConnection {
       }
       await sleep(RECONNECT_AFTER_MS / 10);
     }
+  }
+
+  /** Gives the fields of a hash with their values, a page at a time. */
+  async *scanHash(key: string, pageSize: number): AsyncIterable<[field: string, value: string][]> {
+    let cursor = '0';
+    do {
+      const command = ['HSCAN', key, cursor, 'COUNT', String(pageSize)];
+      const [next, page] = scanReply.parse(await this.sendAcrossBreak(command));
+      yield page.flatMap((field, at) => (at % 2 === 0 ? [[field, page[at + 1] ?? '']] : []));
+      cursor = next;
+    } while (cursor !== '0');
   }
 
   async close(): Promise<void> {

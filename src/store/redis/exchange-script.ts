@@ -100,7 +100,9 @@ export const EXCHANGE = lua(`${PRELUDE} ${APPEND}
   local function holderOf(lock) return redis.call('GET', request.prefix .. ':lock:' .. lock) end
 
   local function take(change)
-    local field, text, step, lock = change.key, change.text, change.step, change.lock
+    local field, text, kind, lock = change.key, change.text, change.kind, change.lock
+    local isWrite = kind == 'openWrite' or kind == 'endedWrite' or kind == 'ownCreates'
+    local movesFence = isWrite or kind == 'readDuringWrite' or #change.events > 0
     local oldFence, old = string.match(redis.call('HGET', records, field) or '', '^(%d+) (.*)')
     oldFence = tonumber(oldFence) or 0
     local function store(fence, value)
@@ -109,10 +111,10 @@ export const EXCHANGE = lua(`${PRELUDE} ${APPEND}
       place, touched[field] = announce(field), true
     end
 
-    local fence = step == 'hold' and now + ${WRITE_HOLD_MS * 1000} or now
+    local fence = kind == 'openWrite' and now + ${WRITE_HOLD_MS * 1000} or now
     local isOwner = lock and holderOf(lock.name) == lock.owner
     local hasEvents = #change.events > 0
-    if step == 'hold' or step == 'end' then
+    if isWrite then
       if not isOwner then
         -- Only "read again", with all that is known of the record.
         local known = (old or ''):gsub('^[${STALE}${ABSENT}]', '')
@@ -122,11 +124,11 @@ export const EXCHANGE = lua(`${PRELUDE} ${APPEND}
     else
       if hasEvents and not isOwner then
         if isRepeat then return false end
-        for _, guard in ipairs(change.guards or {}) do
-          if holderOf(guard) then return false end
+        for _, name in ipairs(change.writerLocks or {}) do
+          if holderOf(name) then return false end
         end
       end
-      if step == 'amend' then
+      if kind == 'readDuringWrite' then
         if touched[field] then return false end
         fence = math.max(now, oldFence)
       else
@@ -137,11 +139,11 @@ export const EXCHANGE = lua(`${PRELUDE} ${APPEND}
       end
     end
 
-    if change.isPinned or hasRoom(sizeOf(text) - sizeOf(old)) then
-      if old or text ~= '${ABSENT}' or step ~= 'read' or hasEvents then store(fence, text) end
+    if kind == 'ownCreates' or hasRoom(sizeOf(text) - sizeOf(old)) then
+      if old or text ~= '${ABSENT}' or movesFence then store(fence, text) end
     else
       redis.call('HSET', records, '#full', 1)
-      if step ~= 'read' or hasEvents then store(fence, '${STALE}') end
+      if movesFence then store(fence, '${STALE}') end
       hasMissed = hasMissed or hasEvents
     end
     for _, event in ipairs(change.events) do

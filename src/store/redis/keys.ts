@@ -1,5 +1,6 @@
 import { asYalstError } from '../../yalst/errors/error.js';
-import { CREATE_LOCK, type KeyRecord, storeFull } from '../store.js';
+import { CREATE_LOCK } from '../locks.js';
+import { type KeyRecord, storeFull } from '../store.js';
 import { lua } from './connection.js';
 import { IF_OWNER, OWNER_PREFIX, pollUntil, type RedisLock, type RedisParts } from './locks.js';
 

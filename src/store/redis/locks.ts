@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { asYalstError, YalstError } from '../../yalst/errors/error.js';
 import { LocalLocks } from '../local-locks.js';
-import { type Lease, type Lock, lockBusy, lockLost, type StoreLimits } from '../store.js';
+import type { StoreLimits } from '../limits.js';
+import { type Lease, type Lock, lockBusy, lockLost } from '../locks.js';
 import { evaluate, lua, type RedisConnection, RedisFailure } from './connection.js';
 
 /** Tells our locks from those of release 0.2, whose owner is a bare UUID. */

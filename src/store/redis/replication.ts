@@ -1,12 +1,11 @@
-import { randomBytes, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { asYalstError, YalstError } from '../../yalst/errors/error.js';
-import type { EventLog, LogPage, LogQuery } from '../event-log.js';
 import {
   type Change,
   MAX_BATCH,
+  type NewState,
   type PublishRead,
-  type ReadChange,
   type ReadOutcome,
   type Replication,
   type ReplicationListener,
@@ -14,10 +13,12 @@ import {
   STALE,
   type WriteChange,
 } from '../replication.js';
-import { type Lock, lockLost } from '../store.js';
-import { evaluate, type RedisConnection } from './connection.js';
+import { type Lock, lockLost } from '../locks.js';
+import type { RedisConnection } from './connection.js';
+import { logCommand } from './event-log.js';
 import { EXCHANGE } from './exchange-script.js';
-import { MAKE_ROOM, READ_EVENTS } from './history-scripts.js';
+import { MAKE_ROOM } from './history-scripts.js';
+import type { RedisParts } from './locks.js';
 
 /** An idle replica only keeps the mirror from expiring. */
 const POLL_EVERY_MS = 3_600_000;
@@ -31,15 +32,10 @@ const exchangeReply = z.union([
   z.tuple([z.string(), z.string(), z.array(pair), z.array(z.int()), z.int()]),
   z.tuple([z.string()]),
 ]);
-const scanReply = z.tuple([z.string(), z.array(z.string())]);
-const int = z.int();
-const eventsReply = z
-  .tuple([z.string(), int, int, int, int, int, z.array(z.tuple([int, int, z.string()]))])
-  .nullable();
 
 interface Operation {
-  step: 'read' | 'hold' | 'end';
-  propose: () => ReadChange | undefined;
+  isWrite: boolean;
+  propose: () => Change | undefined;
   lock?: Lock;
   /** For a read, what the replication had seen when it began. */
   after?: Progress;
@@ -54,8 +50,9 @@ interface Progress {
 }
 
 /** The replication among replicas. What waits goes to Redis in one round trip, one at a time. */
-export class RedisReplication implements Replication, EventLog {
+export class RedisReplication implements Replication {
   isPartial = false;
+  private readonly redis: RedisConnection;
   private readonly keys: [records: string, changes: string];
   private readonly replica = randomUUID();
   private batches = 0;
@@ -72,11 +69,12 @@ export class RedisReplication implements Replication, EventLog {
   ];
 
   constructor(
-    private readonly redis: RedisConnection,
-    private readonly prefix: string,
+    private readonly parts: RedisParts,
     private readonly listener: ReplicationListener,
     private readonly options: ReplicationOptions,
   ) {
+    const { prefix, redis } = parts;
+    this.redis = redis;
     this.keys = [`${prefix}:mirror`, `${prefix}:changes`];
     redis.onConnect.add((isFirst) => {
       if (!isFirst) this.trustedFrom = performance.now() + DISTRUST_AFTER_RECONNECT_MS;
@@ -85,50 +83,34 @@ export class RedisReplication implements Replication, EventLog {
   }
 
   async catchUp(lock?: Lock): Promise<boolean> {
-    const operations: Operation[] = lock ? [{ step: 'read', propose: () => undefined, lock }] : [];
+    const operations: Operation[] = lock
+      ? [{ isWrite: false, propose: () => undefined, lock }]
+      : [];
     return (await succeeds(this.submit(operations))) && performance.now() >= this.trustedFrom;
   }
 
   beginRead(lock?: Lock): PublishRead {
     const after = this.progress;
     return async (propose) => {
-      const operation: Operation = { step: 'read', propose, lock, after };
+      const operation: Operation = { isWrite: false, propose, lock, after };
       await succeeds(this.submit([operation]));
       return operation.outcome ?? 'unconfirmed';
     };
   }
 
-  async beginWrite(changes: Change[], lock: Lock): Promise<void> {
-    const operations = changes.map((each): Operation => ({
-      step: 'hold',
-      propose: () => each,
-      lock,
-    }));
+  async beginWrite(marks: NewState[], lock: Lock): Promise<void> {
+    const operations = marks.map((mark) => writeOperation({ ...mark, kind: 'openWrite' }, lock));
     await this.submit(operations);
     if (operations.some(({ outcome }) => outcome !== 'taken')) throw lockLost();
   }
 
   async endWrite(changes: WriteChange[], lock: Lock): Promise<void> {
-    const operations = changes.map((each): Operation => ({
-      step: each.isHeld ? 'hold' : 'end',
-      propose: () => each,
-      lock,
-    }));
+    const operations = changes.map((change) => writeOperation(change, lock));
     if (await succeeds(this.submit(operations))) return;
     // By the time that Redis is back, a later write may have replaced these values.
     for (const { key } of changes) {
       this.unmarked.add(key);
       this.listener.invalidated(key);
-    }
-  }
-
-  async readEvents(query: LogQuery): Promise<LogPage> {
-    for (;;) {
-      const reply = eventsReply.parse(await this.redis.send(this.command(READ_EVENTS, { query })));
-      if (!reply) continue;
-      const [logId, first, last, lastAt, afterAt, beforeAt, rows] = reply;
-      const entries = rows.map(([position, at, text]) => ({ position, at, text }));
-      return { logId, first, last, lastAt, afterAt, beforeAt, entries };
     }
   }
 
@@ -157,10 +139,15 @@ export class RedisReplication implements Replication, EventLog {
 
   private async exchange(operations: Operation[]): Promise<void> {
     const keys = [...this.unmarked].slice(0, MAX_BATCH);
-    const marks = keys.map((key): Operation => ({
-      step: 'hold',
-      propose: () => ({ key, text: () => STALE, apply: () => undefined }),
-    }));
+    const marks = keys.map((key) =>
+      writeOperation({
+        kind: 'openWrite',
+        key,
+        text: () => STALE,
+        apply: () => undefined,
+        events: [],
+      }),
+    );
     for (let loads = 0; loads <= MAX_LOADS_IN_A_ROW; loads++) {
       if (!(await this.tryExchange([...marks, ...operations]))) continue;
       for (const key of keys) this.unmarked.delete(key);
@@ -180,11 +167,9 @@ export class RedisReplication implements Replication, EventLog {
       if (!change) operation.outcome = 'refused';
       return change ? [{ operation, change }] : [];
     });
-    const changes = sent.map(({ operation: { step, lock, after }, change }) => ({
+    const changes = sent.map(({ operation: { lock, after }, change }) => ({
       ...change,
-      step: change.amends ? 'amend' : step,
       text: change.text(),
-      events: change.events ?? [],
       lock: lock && { name: lock.name, owner: lock.owner },
       begunAt: after?.time,
     }));
@@ -200,7 +185,7 @@ export class RedisReplication implements Replication, EventLog {
     sent.forEach(({ operation, change }, index) => {
       operation.outcome = taken[index] === 1 ? 'taken' : 'refused';
       if (operation.outcome === 'taken') change.apply();
-      else if (operation.step !== 'read') this.listener.invalidated(change.key);
+      else if (operation.isWrite) this.listener.invalidated(change.key);
     });
     this.place = newPlace;
     this.progress = { ...progress, time };
@@ -211,14 +196,9 @@ export class RedisReplication implements Replication, EventLog {
     this.place = '';
     this.progress = { loads: this.progress.loads + 1, time: '0' };
     this.listener.reset();
-    let cursor = '0';
-    do {
-      const [next, page] = scanReply.parse(
-        await this.redis.sendAcrossBreak(['HSCAN', this.keys[0], cursor, 'COUNT', `${MAX_BATCH}`]),
-      );
-      for (let at = 0; at < page.length; at += 2) this.receive(page[at] ?? '', page[at + 1] ?? '');
-      cursor = next;
-    } while (cursor !== '0');
+    for await (const page of this.redis.scanHash(this.keys[0], MAX_BATCH)) {
+      for (const [key, value] of page) this.receive(key, value);
+    }
     this.place = place;
   }
 
@@ -227,11 +207,13 @@ export class RedisReplication implements Replication, EventLog {
   }
 
   private command(script: string, request: object): string[] {
-    const { prefix, replica, options } = this;
-    const newLogId = randomBytes(6).toString('hex');
-    const common = { ...options, prefix, replica, newLogId };
-    return evaluate(script, this.keys, JSON.stringify({ ...common, ...request }));
+    const { parts, keys, replica, options } = this;
+    return logCommand(parts, script, keys, { ...options, replica, ...request });
   }
+}
+
+function writeOperation(change: WriteChange, lock?: Lock): Operation {
+  return { isWrite: true, propose: () => change, lock };
 }
 
 function succeeds(work: Promise<void>): Promise<boolean> {

@@ -1,11 +1,14 @@
 import type { Logger } from 'pino';
 import { createThrottledLog } from '../../util/throttled-log.js';
 import { asYalstError } from '../../yalst/errors/error.js';
-import { type Store, STORE_LIMITS, type StoreLimits } from '../store.js';
+import { STORE_LIMITS, type StoreLimits } from '../limits.js';
+import type { Store } from '../store.js';
 import { RedisConnection, RedisFailure } from './connection.js';
+import { RedisEventLog } from './event-log.js';
 import { findProblems, rehearsal } from './health.js';
 import { withKeyRecord } from './keys.js';
 import { RedisLocks, type RedisParts } from './locks.js';
+import { RedisRegistry } from './registry.js';
 import { RedisReplication } from './replication.js';
 
 /** The store that replicas share. */
@@ -44,12 +47,14 @@ export function createRedisStore(
   return {
     // A Redis that is away at the start may come later.
     ready: Promise.resolve(),
+    eventLog: new RedisEventLog(parts),
     withLock: (name, work) => locks.withLock(name, work),
     withKey: (key, work) =>
       locks.withLock(`key:${key}`, (lock) => withKeyRecord(parts, lock, key, work)),
     withLease: (name, work) => locks.withLease(name, work),
     openReplication: (listener, options) =>
-      (replication = new RedisReplication(redis, prefix, listener, options)),
+      (replication = new RedisReplication(parts, listener, options)),
+    openRegistry: (listener) => new RedisRegistry(parts, listener),
     async ping() {
       await sendForWrite(rehearsal(prefix));
     },

@@ -5,9 +5,12 @@ import { codeOf } from '../../util/code-of.js';
 
 export const IN_MEMORY = ':memory:';
 
-/** The stored format. A later release must still open it: add a version with its migration. */
-const VERSION = 1;
-const TABLES = `
+/**
+ * The stored format. Each step leads from one version to the next, and a new file takes them all. A
+ * later release must still open every version, so add a step and never change one.
+ */
+const MIGRATIONS = [
+  `
   CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL);
   CREATE TABLE keys (key TEXT PRIMARY KEY, value TEXT NOT NULL, expires_at INTEGER NOT NULL);
   CREATE INDEX keys_by_expiry ON keys (expires_at);
@@ -15,8 +18,14 @@ const TABLES = `
   CREATE TABLE events (
     position INTEGER PRIMARY KEY, at INTEGER NOT NULL, customer TEXT NOT NULL,
     bytes_before INTEGER NOT NULL, value TEXT NOT NULL);
-  CREATE INDEX events_by_customer ON events (customer, position);
-  PRAGMA user_version = ${VERSION};`;
+  CREATE INDEX events_by_customer ON events (customer, position);`,
+  'CREATE TABLE registry (key TEXT PRIMARY KEY, value TEXT NOT NULL);',
+];
+
+/** Runs `work` in a transaction, and turns a failure of the database into a YalstError. */
+export type Transaction = <Result>(
+  work: (database: Database) => Promise<Result>,
+) => Promise<Result>;
 
 type Value = string | number;
 
@@ -108,9 +117,9 @@ export class Database {
 
   private async setUp(): Promise<void> {
     await this.driver.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT');
-    const version = await this.value('PRAGMA user_version');
-    if (version !== 0 && version !== VERSION) {
-      throw new Error(`it has format version ${String(version)}, from a later release`);
+    const version = Number(await this.value('PRAGMA user_version'));
+    if (version > MIGRATIONS.length) {
+      throw new Error(`it has format version ${version}, from a later release`);
     }
     const isForeign = version === 0 && (await this.value('SELECT 1 FROM sqlite_schema'));
     if (isForeign) throw new Error("it is another program's database");
@@ -118,7 +127,9 @@ export class Database {
     await this.driver.exec(
       'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON',
     );
-    if (version === 0) await this.transaction(() => this.driver.exec(TABLES));
+    if (version === MIGRATIONS.length) return;
+    const steps = [...MIGRATIONS.slice(version), `PRAGMA user_version = ${MIGRATIONS.length}`];
+    await this.transaction(() => this.driver.exec(steps.join('\n')));
   }
 
   /** libsql closes the file only when its statements have been collected, so the lock is given up first. */

@@ -4,8 +4,11 @@ import type { Logger } from 'pino';
 import { createThrottledLog } from '../../util/throttled-log.js';
 import { YalstError } from '../../yalst/errors/error.js';
 import { LocalLocks } from '../local-locks.js';
-import { type Store, STORE_LIMITS, storeFull, type StoreLimits } from '../store.js';
+import { STORE_LIMITS, type StoreLimits } from '../limits.js';
+import { type Store, storeFull } from '../store.js';
 import { Database, IN_MEMORY } from './database.js';
+import { SqliteEventLog } from './event-log.js';
+import { SqliteRegistry } from './registry.js';
 import { SqliteReplication } from './replication.js';
 
 export interface DataFile {
@@ -25,6 +28,10 @@ export function createSqliteStore(
   const locks = new LocalLocks(limits);
   const logError = createThrottledLog(logger, 'error');
   let replication: SqliteReplication | undefined;
+  let loaded: Promise<unknown> = database;
+  const { history } = limits;
+  const flush = async (): Promise<void> => replication?.flush();
+  const eventLog = new SqliteEventLog({ database, limits: history, flush, report });
   /** To count them for every new key would take long. */
   let keyCount: number | undefined;
   database.catch(report);
@@ -60,8 +67,9 @@ export function createSqliteStore(
 
   return {
     get ready() {
-      return (replication?.loaded ?? database).then(() => undefined);
+      return loaded.then(() => undefined);
     },
+    eventLog,
     withLock: (name, work) =>
       locks.run(name, () => work({ name, owner: '', confirm: () => Promise.resolve() })),
     withKey: (key, work) =>
@@ -74,14 +82,17 @@ export function createSqliteStore(
       }),
     withLease: (_, work) => work({ isLost: false }),
     openReplication(listener, options) {
-      replication = new SqliteReplication({ database, locks, report }, listener, options);
-      replication.loaded.catch(report);
+      replication = new SqliteReplication({ database, locks, history, report }, listener, options);
+      loaded = replication.loaded.then(() => eventLog.trim());
+      loaded.catch(report);
       return replication;
     },
+    openRegistry: (listener) => new SqliteRegistry(transaction, listener),
     async ping() {
       await transaction((open) => open.run("REPLACE INTO meta VALUES ('ping', ?)", Date.now()));
     },
     async close() {
+      eventLog.close();
       await replication?.close();
       await (await database.catch(() => undefined))?.close();
     },

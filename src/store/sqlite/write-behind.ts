@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { z } from 'zod';
-import { GAP, GAP_EVERY_MS, type NewEvent } from '../event-log.js';
-import { ABSENT, type Change, MAX_BATCH, type ReplicationOptions } from '../replication.js';
+import { GAP, GAP_EVERY_MS, type HistoryLimits, type NewEvent } from '../event-log.js';
+import { ABSENT, type Change, MAX_BATCH } from '../replication.js';
 import { type Database, IN_MEMORY } from './database.js';
 import { appendEvents, trimEvents } from './events.js';
 
@@ -31,7 +31,7 @@ export class WriteBehind {
 
   constructor(
     private readonly database: Database,
-    private readonly options: ReplicationOptions,
+    private readonly options: { sealId: string; history: HistoryLimits },
     private readonly onFailure: (error: unknown) => void,
   ) {
     this.isOnDisk = database.path !== IN_MEMORY;
@@ -65,7 +65,7 @@ export class WriteBehind {
 
   add(change: Change, heldUntil: number): void {
     if (this.isOnDisk) this.pending.set(change.key, { change, heldUntil });
-    for (const event of change.events ?? []) {
+    for (const event of change.events) {
       if (event === GAP) this.owesGap = true;
       else this.events.push(event);
     }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { STORE_LIMITS } from '../../../src/store/limits.js';
 import { createRedisStore } from '../../../src/store/redis/store.js';
 import { EVENTS } from '../../support/history.js';
 import { addCustomers, FRESH } from '../../support/mirror.js';
@@ -178,19 +179,34 @@ describe('the history in Redis', () => {
 describe('the limits of the history', () => {
   /** A log alone, which `add` gives an event of so many bytes for each of these customers. */
   async function openLog(limits) {
-    const store = createRedisStore(world.redis.url, 'one', pino({ enabled: false }));
-    onTestFinished(() => store.close());
     const history = { ttlMs: 3_600_000, maxBytes: 2 ** 30, ...limits };
+    const store = createRedisStore(world.redis.url, 'one', pino({ enabled: false }), {
+      ...STORE_LIMITS,
+      history,
+    });
+    onTestFinished(() => store.close());
     const listener = { changed() {}, reset() {} };
-    const log = store.openReplication(listener, { maxBytes: 2 ** 20, sealId: '', history });
+    const log = store.openReplication(listener, { maxBytes: 2 ** 20, sealId: '' });
     async function add(customers, bytes = 300) {
       const text = 'e'.repeat(bytes);
       const events = customers.map((customer) => ({ customerId: String(customer), text }));
       await log.catchUp();
-      await log.beginRead()(() => ({ key: 'a', text: () => 'text', apply() {}, events }));
+      await log.beginRead()(() => ({
+        kind: 'read',
+        key: 'a',
+        text: () => 'text',
+        apply() {},
+        events,
+      }));
     }
     const read = (customerId) =>
-      log.readEvents({ customerId, after: 0, before: 1e9, limit: 1e4, isBackward: false });
+      store.eventLog.readEvents({
+        customerId,
+        after: 0,
+        before: 1e9,
+        limit: 1e4,
+        isBackward: false,
+      });
     return { store, log, add, read };
   }
   const numbers = (count, from = 0) => Array.from({ length: count }, (_, n) => from + n);

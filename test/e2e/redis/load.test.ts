@@ -49,7 +49,7 @@ test('100,000 changes at once go to Redis in bounded batches, and reach another 
     onTestFinished(() => store.close());
     const seen = new Map();
     const listener = { changed: (key, text) => seen.set(key, text), reset: () => seen.clear() };
-    const options = { maxBytes: 2 ** 28, sealId: '', history: { ttlMs: 0, maxBytes: 0 } };
+    const options = { maxBytes: 2 ** 28, sealId: '' };
     return { seen, replication: store.openReplication(listener, options) };
   }
   const proxy = await startRedisProxy(world.redis);
@@ -61,7 +61,13 @@ test('100,000 changes at once go to Redis in bounded batches, and reach another 
   const publish = writer.replication.beginRead();
   const outcomes = await Promise.all(
     Array.from({ length: 100_000 }, (_, n) =>
-      publish(() => ({ key: `customer:${n}`, text: () => `text ${n}`, apply() {} })),
+      publish(() => ({
+        kind: 'read',
+        events: [],
+        key: `customer:${n}`,
+        text: () => `text ${n}`,
+        apply() {},
+      })),
     ),
   );
   expect([...new Set(outcomes), Math.max(...sizes)]).toEqual(['taken', MAX_BATCH]);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { createRedisStore } from '../../../src/store/redis/store.js';
-import { STORE_LIMITS } from '../../../src/store/store.js';
+import { STORE_LIMITS } from '../../../src/store/limits.js';
 import { serve } from '../../support/command.js';
 import {
   CREATE_CUSTOMER,

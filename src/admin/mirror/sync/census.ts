@@ -2,7 +2,7 @@ import type { Installation } from '../../../yalst/model/records.js';
 import type { Dated } from '../../dated.js';
 import type { ListedKind } from '../indexed-collection.js';
 import type { Mirror } from '../mirror.js';
-import type { FinishedScan } from '../stored.js';
+import type { FinishedScan } from '../last-scan.js';
 
 type Counts = Pick<Installation, 'customerCount' | 'siteCount'>;
 
@@ -18,7 +18,7 @@ export function countMissing(
   census: Census,
   last?: FinishedScan,
 ): number {
-  const expected = countOfOthers(census, noun) + mirror.ownCreates[noun];
+  const expected = countOfOthers(census, noun) + mirror.ownCreates.counts[noun];
   return expected - (last?.[noun].shortfall ?? 0) - mirror[`${noun}s`].index.size;
 }
 

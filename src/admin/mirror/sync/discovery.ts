@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_LOCK, type Lease } from '../../../store/store.js';
+import { CREATE_LOCK, type Lease } from '../../../store/locks.js';
 import { asYalstError, YalstError } from '../../../yalst/errors/error.js';
 import type { Installation } from '../../../yalst/model/records.js';
 import type { Dated } from '../../dated.js';
 import type { ListedKind } from '../indexed-collection.js';
-import { INSTALLATION_ID, LAST } from '../mirror.js';
-import { type FinishedScan, type Tally, Unreadable } from '../stored.js';
+import type { FinishedScan, Tally } from '../last-scan.js';
+import { INSTALLATION_ID } from '../stored.js';
 import { BackgroundReader, type SyncParts } from './background-reader.js';
 import { type Census, countMissing, isAccountedFor } from './census.js';
 import { type DiscoveryOptions, MissingRecordSearch } from './missing-record-search.js';
@@ -37,8 +37,8 @@ export class Discovery {
   /** The last search that came to its end, unless wider settings could now find more. */
   get last(): Dated<FinishedScan> | undefined {
     const { firstCustomer, discoveryGap } = this.parts.settings;
-    const scan = this.parts.mirror.scans.get(LAST);
-    if (!scan || scan instanceof Unreadable) return undefined;
+    const scan = this.parts.mirror.lastScan.result;
+    if (!scan) return undefined;
     const isAsWide = scan.firstCustomer <= firstCustomer && scan.discoveryGap >= discoveryGap;
     return isAsWide || scan.customer.shortfall === 0 ? scan : undefined;
   }
@@ -87,7 +87,7 @@ export class Discovery {
   /** Reads yalst's counts into the mirror. */
   async count(): Promise<Census> {
     const { mirror, yalst } = this.parts;
-    const created = mirror.ownCreates;
+    const created = mirror.ownCreates.counts;
     const hello = (): Promise<Installation> => yalst.in('background').hello();
     return { ...(await mirror.installation.read(INSTALLATION_ID, hello)), created };
   }
@@ -110,7 +110,7 @@ export class Discovery {
   /** Gives undefined if the scan was cancelled. */
   private async scanUnder(lease: Lease): Promise<ScanResult | undefined> {
     const { mirror, settings } = this.parts;
-    await mirror.replication.catchUp();
+    await mirror.catchUp();
     const { resets } = mirror;
     const isCancelled = (): boolean => this.isClosed || lease.isLost || mirror.resets !== resets;
     let census: Census | undefined;
@@ -143,7 +143,7 @@ export class Discovery {
         const hasCreated =
           census.siteCount + census.customerCount > searched.siteCount + searched.customerCount;
         if (hasCreated && round < MAX_ROUNDS && this.isShort(census)) continue;
-        await this.save({ ...this.resultFor(census), readAt: searched.readAt });
+        await mirror.lastScan.save({ ...this.resultFor(census), readAt: searched.readAt });
         break;
       }
       this.search = undefined;
@@ -163,7 +163,7 @@ export class Discovery {
     const { store, mirror } = this.parts;
     const counted = await store
       .withLock(CREATE_LOCK, async () => {
-        await mirror.replication.catchUp();
+        await mirror.catchUp();
         return this.count().catch(asYalstError);
       })
       .catch(() => this.count());
@@ -184,14 +184,6 @@ export class Discovery {
     });
     const { firstCustomer, discoveryGap } = settings;
     return { customer: tally('customer'), site: tally('site'), firstCustomer, discoveryGap };
-  }
-
-  private async save(scan: Dated<FinishedScan>): Promise<void> {
-    const { scans, replication } = this.parts.mirror;
-    const change = { ...scans.change(LAST, scan), isCheckpoint: true };
-    // This replica needs it even while Redis is away.
-    change.apply();
-    await replication.beginRead()(() => change);
   }
 
   private log(message: string, { census, failure }: ScanResult): void {

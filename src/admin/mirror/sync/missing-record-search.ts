@@ -2,7 +2,7 @@ import { type Census, countMissing } from './census.js';
 import type { Mirror } from '../mirror.js';
 import { probeNumbers, SITE_GAP } from './probe-numbers.js';
 import type { BackgroundReader } from './background-reader.js';
-import type { FinishedScan } from '../stored.js';
+import type { FinishedScan } from '../last-scan.js';
 import type { ListedKind } from '../indexed-collection.js';
 
 export interface DiscoveryOptions {

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WRITE_HOLD_MS } from '../../../store/replication.js';
-import type { Lease } from '../../../store/store.js';
+import type { Lease } from '../../../store/locks.js';
 import { asYalstError, YalstError } from '../../../yalst/errors/error.js';
 import { now } from '../../dated.js';
 import type { Collection } from '../collection.js';
-import { INSTALLATION_ID } from '../mirror.js';
+import { INSTALLATION_ID } from '../stored.js';
 import { BackgroundReader, type SyncParts } from './background-reader.js';
 import type { Discovery } from './discovery.js';
 
@@ -80,7 +80,7 @@ export class Refresher {
 
   private async refresh(lease: Lease): Promise<boolean> {
     const { mirror, settings } = this.parts;
-    await mirror.replication.catchUp();
+    await mirror.catchUp();
     if (!this.isDue()) return true;
     const countedAt = now();
     const census = await this.discovery.count().catch(asYalstError);
@@ -110,10 +110,9 @@ export class Refresher {
     markedBefore: number,
   ): Promise<void> {
     if (this.isClosed) return;
-    const publishRead = this.parts.mirror.replication.beginRead();
     const marked = [...collection.marks].filter(([, { since }]) => since < markedBefore);
     const ids = collection.idsReadBefore(readBefore).concat(marked.map(([id]) => id));
-    await Promise.all(ids.map((id) => publishRead(() => collection.drop(id))));
+    await collection.forget(ids);
   }
 
   private fellShort({ message }: YalstError): false {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Lease } from '../../../store/store.js';
+import type { Lease } from '../../../store/locks.js';
 import { within } from '../../../util/within.js';
 import type { ListedKind } from '../indexed-collection.js';
 import { BackgroundReader, type SyncParts } from './background-reader.js';
@@ -39,12 +39,12 @@ export class Reread {
     const succeeded = await store.withLease('reread', (lease) => this.run(lease));
     if (succeeded !== undefined) return succeeded;
     await sleep(ASK_FOR_LEASE_EVERY_MS);
-    await mirror.replication.catchUp();
+    await mirror.catchUp();
     return !this.isClosed;
   }
 
   private async run(lease: Lease): Promise<boolean> {
-    await this.parts.mirror.replication.catchUp();
+    await this.parts.mirror.catchUp();
     const reader = new BackgroundReader(this.parts, () => this.isClosed || lease.isLost);
     await reader.readAgain(await reader.oldestFirst(this.wanted));
     return !reader.failure && !this.isClosed;

@@ -1,4 +1,4 @@
-import { CREATE_LOCK } from '../../../store/store.js';
+import { CREATE_LOCK } from '../../../store/locks.js';
 import type { Commands } from '../../../yalst/commands.js';
 import { asYalstError, errorForCode, YalstError } from '../../../yalst/errors/error.js';
 import type { Readable } from '../../../yalst/model/fields.js';
@@ -12,6 +12,7 @@ import {
   UnfinishedWrite,
   type WriteReport,
 } from '../../errors.js';
+import { RESERVE_FOR_MS } from '../../mirror/own-creates.js';
 import { dottedPath } from '../fields/validation.js';
 import type { RecordKind } from '../kinds.js';
 import { resendAfterBlock } from '../resend.js';
@@ -24,7 +25,7 @@ import { createOperator } from './new-operator.js';
 import { claim, findDeleted, isAnothers } from './ownership.js';
 import { hasBegun, isFinished, type Progress, storedReason } from './progress.js';
 import type { CreateRequest, FilledPart, OperatorPart, Part } from './request.js';
-import { type Count, NotNew, RESERVE_FOR_MS, Turn } from './turn.js';
+import { type Count, NotNew, Turn } from './turn.js';
 
 /** Runs a creating mutation, or goes on from where an attempt with the same key stopped. */
 export async function runCreation<Result>(

@@ -3,13 +3,12 @@ import { UnreadableRecord } from '../../../yalst/errors/error.js';
 import type { Readable } from '../../../yalst/model/fields.js';
 import { UnknownValue } from '../../../yalst/model/values.js';
 import { InvalidInput, type Issue, refuseIfAny, type WriteReport } from '../../errors.js';
-import { noteOf } from '../../mirror/mark.js';
 import { heldText, heldValue } from '../../version.js';
 import { FieldWrite } from '../fields/field-write.js';
 import { inStages, type Step, stillNeeded } from '../fields/plan.js';
 import { dottedPath, type FieldValue, textOf } from '../fields/validation.js';
 import type { FilledKind } from '../kinds.js';
-import { writeAndPublish } from '../publish.js';
+import { type Aftermath, writeAndPublish } from '../publish.js';
 import type { Locked } from '../writer.js';
 import type { Journal } from './journal.js';
 import type { FilledPart } from './request.js';
@@ -35,34 +34,33 @@ export class Fill<Values, Held extends Readable<Values>> {
     const { id, isJustMade } = this;
     const { kind } = this.part;
     const { progress } = this.journal;
-    const collection = locked.mirror[`${kind.noun}s`];
-    const isNew =
-      isJustMade && (collection.marks.get(id)?.write?.isNew ?? !collection.previousOf(id));
-    const before = await this.read(locked, isNew);
-    progress.defaults = { ...progress.defaults };
-    progress.defaults[kind.noun] ??= isJustMade ? before : withoutTexts(kind, before);
-
-    const planned = this.plan(before);
-    const fields = new FieldWrite(locked.yalst, kind, id, before);
-    const run = (): Promise<Held> => this.write(fields, planned);
-    const aftermath = fields.aftermath.bind(fields);
-    return writeAndPublish(locked, { noun: kind.noun, id, isNew, before, planned, run, aftermath });
+    const isNew = isJustMade && locked.mirror[`${kind.noun}s`].isUnannounced(id);
+    // The history hears of a new record once, with its fields, so the mirror is not told of it empty.
+    const known = isNew ? undefined : await this.read(locked, false);
+    let aftermath = (): Aftermath<Values> => ({ state: 'unread', written: [] });
+    const run = async (): Promise<Held> => {
+      const before =
+        known ??
+        (await this.read(locked, true).catch((error: unknown) => {
+          if (error instanceof NotNew) aftermath = () => ({ state: 'notNew', written: [] });
+          throw error;
+        }));
+      progress.defaults = { ...progress.defaults };
+      progress.defaults[kind.noun] ??= isJustMade ? before : withoutTexts(kind, before);
+      const fields = new FieldWrite(locked.yalst, kind, id, before);
+      aftermath = () => fields.aftermath();
+      return this.write(fields, this.plan(before));
+    };
+    const write = { noun: kind.noun, id, isNew, before: known, planned: this.part.changes, run };
+    return writeAndPublish(locked, { ...write, aftermath: () => aftermath() });
   }
 
-  /** The history hears of a new record once, with its fields, so the mirror is not told of it empty. */
-  private async read({ yalst, mirror, lock, author }: Locked, isNew: boolean): Promise<Held> {
+  private async read({ yalst, mirror, lock }: Locked, isNew: boolean): Promise<Held> {
     const { id } = this;
     const { kind } = this.part;
     const read = (): Promise<Held> =>
       isNew ? kind.read(yalst, id) : kind.readInto(mirror, yalst, id, lock);
-    try {
-      return await ((await this.mustBeEmpty(yalst)) ? asNew(kind, id, read()) : read());
-    } catch (error) {
-      const isOurs = !(error instanceof NotNew);
-      const note = isOurs ? noteOf(author, { isNew, state: 'over' }) : undefined;
-      if (isNew) await mirror.replication.endWrite([mirror[`${kind.noun}s`].mark(id, note)], lock);
-      throw error;
-    }
+    return (await this.mustBeEmpty(yalst)) ? asNew(kind, id, read()) : read();
   }
 
   /** Somebody may have edited the customer since an earlier attempt, but only if that one really made it. */

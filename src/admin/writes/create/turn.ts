@@ -1,4 +1,3 @@
-import { ABSENT, type Change, type WriteChange } from '../../../store/replication.js';
 import {
   asYalstError,
   errorForCode,
@@ -8,19 +7,13 @@ import {
 } from '../../../yalst/errors/error.js';
 import { customerIdOf } from '../../../yalst/model/ids.js';
 import type { Installation } from '../../../yalst/model/records.js';
-import { now } from '../../dated.js';
 import type { ListedKind } from '../../mirror/indexed-collection.js';
-import { noteOf } from '../../mirror/mark.js';
-import { INSTALLATION_ID, LAST } from '../../mirror/mirror.js';
-import type { OwnCreates } from '../../mirror/stored.js';
+import type { CreateCounts } from '../../mirror/own-creates.js';
 import type { Locked } from '../writer.js';
-
-/** How long a license stays reserved for a provisioning whose replica has died. */
-export const RESERVE_FOR_MS = 60_000;
 
 /** yalst's counts in an attempt's first turn, with what the gateway had created until then. */
 export interface Count extends Installation {
-  created: OwnCreates;
+  created: CreateCounts;
   resets: number;
 }
 
@@ -44,12 +37,12 @@ export class Turn {
 
   countOf(installation: Installation): Count {
     const { ownCreates, resets } = this.locked.mirror;
-    return { ...installation, created: ownCreates, resets };
+    return { ...installation, created: ownCreates.counts, resets };
   }
 
   /** Throws unless a license is left beside those that provisionings under way count on. */
   requireFreeLicense({ licenseCount, siteCount }: Installation): void {
-    const taken = siteCount + Object.keys(this.reservedByOthers()).length;
+    const taken = siteCount + this.locked.mirror.ownCreates.licensesReservedBeside(this.holder);
     if (licenseCount > 0 && taken >= licenseCount) throw errorForCode(110);
   }
 
@@ -75,45 +68,17 @@ export class Turn {
 
   reserveLicense(isReserved: boolean): Promise<void> {
     const { mirror, lock } = this.locked;
-    return mirror.replication.endWrite([this.tally({}, isReserved)], lock);
+    return mirror.ownCreates.reserveLicense({ holder: this.holder, isReserved }, lock);
   }
 
-  /** Sends a create. Readers see it, whatever came of it. */
-  private async publish(
+  private publish(
     noun: ListedKind,
     { customerId, reservesLicense = false }: { customerId?: string; reservesLicense?: boolean },
     send: () => Promise<string>,
   ): Promise<string> {
     const { mirror, lock, author } = this.locked;
-    const { installation, siteLists, replication } = mirror;
-    const counts = installation.mark(INSTALLATION_ID);
-    const siteList = customerId ? [siteLists.change(customerId, ABSENT)] : [];
-    const marks = customerId ? [counts, siteLists.mark(customerId)] : [counts];
-    const asBefore = [
-      installation.snapshot(INSTALLATION_ID) ?? counts,
-      ...siteList.map((absent) => siteLists.snapshot(customerId ?? '') ?? absent),
-    ];
-
-    await replication.beginWrite(marks, lock);
-    const collection = mirror[`${noun}s`];
-    const { version } = collection.index;
-    let changes: WriteChange[] = marks;
-    try {
-      const id = await send();
-      const record = collection.markNew(id, noteOf(author, { isNew: true }), version);
-      const tally = this.tally({ [noun]: mirror.ownCreates[noun] + 1 }, reservesLicense);
-      changes = [counts, ...siteList, tally, { ...record, isHeld: true }];
-      return id;
-    } catch (error) {
-      const { effect } = asYalstError(error);
-      const isHeld = effect === 'pending';
-      const events = mirror.eventsOfLostCreate();
-      changes = effect === 'none' ? asBefore : marks.map((mark) => ({ ...mark, isHeld, events }));
-      throw error;
-    } finally {
-      await replication.endWrite(changes, lock);
-      mirror.stopSharingReads();
-    }
+    const reservation = { holder: this.holder, isReserved: reservesLicense };
+    return mirror.create({ lock, author, noun, customerId, reservation }, send);
   }
 
   /** After a complete 3xx or 4xx the script is not running, so an unchanged count proves that it made nothing. */
@@ -130,22 +95,7 @@ export class Turn {
     const { yalst, mirror } = this.locked;
     const after = await yalst.in('essential').hello().catch(asYalstError);
     if (after instanceof YalstError || mirror.resets !== before.resets) return undefined;
-    const own = mirror.ownCreates[noun] - before.created[noun];
+    const own = mirror.ownCreates.counts[noun] - before.created[noun];
     return after[`${noun}Count`] - before[`${noun}Count`] - own;
-  }
-
-  private tally(created: Partial<OwnCreates>, reservesLicense: boolean): Change {
-    const { creates, ownCreates } = this.locked.mirror;
-    const reserved = this.reservedByOthers();
-    if (reservesLicense) reserved[this.holder] = Date.now() + RESERVE_FOR_MS;
-    const change = creates.change(LAST, { ...ownCreates, ...created, reserved, readAt: now() });
-    return { ...change, isPinned: true };
-  }
-
-  private reservedByOthers(): OwnCreates['reserved'] {
-    const all = Object.entries(this.locked.mirror.ownCreates.reserved);
-    return Object.fromEntries(
-      all.filter(([id, until]) => id !== this.holder && until > Date.now()),
-    );
   }
 }
