@@ -173,42 +173,50 @@ describe('the CRM', () => {
     expect(crm.copies()).toBe(1);
   });
 
-  test("goes on from its cursor after its own crash, and after the gateway's restart", async () => {
-    const stack = await startRestartable();
-    const first = startCrm(stack);
-    await first.printed(/Copied/);
-    await stack.rename(1, 'Before the crash');
-    await first.customer(1).toMatchObject({ company: 'Before the crash' });
-    first.child.kill('SIGKILL');
-    await stack.rename(2, 'While it was away');
+  test(
+    "goes on from its cursor after its own crash, and after the gateway's restart",
+    { tags: 'slow' },
+    async () => {
+      const stack = await startRestartable();
+      const first = startCrm(stack);
+      await first.printed(/Copied/);
+      await stack.rename(1, 'Before the crash');
+      await first.customer(1).toMatchObject({ company: 'Before the crash' });
+      first.child.kill('SIGKILL');
+      await stack.rename(2, 'While it was away');
 
-    const crm = startCrm(stack, first.folder);
-    await crm.customer(2).toMatchObject({ company: 'While it was away' });
-    await stack.restart();
-    await stack.rename(3, 'After the restart');
-    await crm.printed(/Customer 3/);
-    expect(crm.output.match(/Customer \d+/g)).toEqual(['Customer 2', 'Customer 3']);
-    expect(crm.copies()).toBe(0);
-  });
+      const crm = startCrm(stack, first.folder);
+      await crm.customer(2).toMatchObject({ company: 'While it was away' });
+      await stack.restart();
+      await stack.rename(3, 'After the restart');
+      await crm.printed(/Customer 3/);
+      expect(crm.output.match(/Customer \d+/g)).toEqual(['Customer 2', 'Customer 3']);
+      expect(crm.copies()).toBe(0);
+    },
+  );
 
-  test('copies everything again after a GAP, and after CURSOR_EXPIRED', async () => {
-    const stack = await startRestartable();
-    const first = startCrm(stack);
-    await first.printed(/Copied/);
-    await stack.restart({ GATEWAY_HISTORY_DAYS: '0' });
-    expect(await first.exit).toBe(1);
-    expect(first.output).toContain('The history is switched off');
-    await stack.rename(1, 'In no history');
+  test(
+    'copies everything again after a GAP, and after CURSOR_EXPIRED',
+    { tags: 'slow' },
+    async () => {
+      const stack = await startRestartable();
+      const first = startCrm(stack);
+      await first.printed(/Copied/);
+      await stack.restart({ GATEWAY_HISTORY_DAYS: '0' });
+      expect(await first.exit).toBe(1);
+      expect(first.output).toContain('The history is switched off');
+      await stack.rename(1, 'In no history');
 
-    await stack.restart();
-    const crm = startCrm(stack, first.folder);
-    await crm.customer(1).toMatchObject({ company: 'In no history' });
-    expect(crm.output).toContain('GAP');
+      await stack.restart();
+      const crm = startCrm(stack, first.folder);
+      await crm.customer(1).toMatchObject({ company: 'In no history' });
+      expect(crm.output).toContain('GAP');
 
-    await stack.stop();
-    stack.database.customers.get(2).company = 'In another history';
-    await stack.start({ GATEWAY_DATA_DIR: scratchFolder() });
-    await crm.customer(2).toMatchObject({ company: 'In another history' });
-    expect(crm.output).toContain('CURSOR_EXPIRED');
-  });
+      await stack.stop();
+      stack.database.customers.get(2).company = 'In another history';
+      await stack.start({ GATEWAY_DATA_DIR: scratchFolder() });
+      await crm.customer(2).toMatchObject({ company: 'In another history' });
+      expect(crm.output).toContain('CURSOR_EXPIRED');
+    },
+  );
 });

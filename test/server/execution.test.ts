@@ -1,24 +1,17 @@
 import fc from 'fast-check';
 import { execute, parse, validate } from 'graphql';
 import { request as httpRequest } from 'undici';
-import { expect, test, vi } from 'vitest';
-import { RequestLoaders } from '../../src/schema/loaders.js';
+import { expect, test } from 'vitest';
 import { addDemoData } from '../../src/simulator/demo-data.js';
 import { send } from '../support/http.js';
 import { startStack } from '../support/stack.js';
 
-// The real loaders, watched for what the server hands them.
-vi.mock('../../src/schema/loaders.js', async (importOriginal) => {
-  const original = await importOriginal();
-  class WatchedLoaders extends original.RequestLoaders {
-    static options = [];
-    constructor(admin, options) {
-      super(admin, options);
-      WatchedLoaders.options.push(options);
-    }
-  }
-  return { ...original, RequestLoaders: WatchedLoaders };
-});
+/** A stack that notes in `options` what the server hands to the loaders of each operation. */
+async function startWatched() {
+  const options = [];
+  const plugins = [{ onExecute: ({ context }) => void options.push(context.load.options) }];
+  return { ...(await startStack({ plugins })), options };
+}
 
 const directive = fc.constantFrom(
   '',
@@ -117,20 +110,19 @@ test.each([
   ['max-stale=', false, undefined],
   ['x-max-stale=5', false, undefined],
 ])('Cache-Control: %s gives noCache %s and maxStaleMs %s', async (header, noCache, maxStaleMs) => {
-  const { origin } = await startStack();
+  const { origin, options } = await startWatched();
   await send(origin, { query: '{ __typename }' }, { 'cache-control': header });
-  expect(RequestLoaders.options.at(-1).freshness).toEqual({ noCache, maxStaleMs });
+  expect(options.at(-1).freshness).toEqual({ noCache, maxStaleMs });
 });
 
 test('each operation of a batch has its own loaders, and only a query has a signal', async () => {
-  const { origin } = await startStack();
-  RequestLoaders.options.length = 0;
+  const { origin, options } = await startWatched();
   await send(origin, [{ query: '{ __typename }' }, { query: 'mutation { __typename }' }]);
-  expect(RequestLoaders.options.map(({ signal }) => signal?.aborted)).toEqual([false, undefined]);
+  expect(options.map(({ signal }) => signal?.aborted)).toEqual([false, undefined]);
 });
 
 async function hangUpDuring(query) {
-  const stack = await startStack();
+  const stack = await startWatched();
   const controller = new AbortController();
   stack.yalst.fault = () => (controller.abort(), { delayMs: 50 });
   const sent = httpRequest(`${stack.origin}/graphql`, {
@@ -144,10 +136,8 @@ async function hangUpDuring(query) {
 }
 
 test("a query's signal fires when its caller hangs up", async () => {
-  await hangUpDuring('{ customer(id: 1) { __typename } }');
-  await expect
-    .poll(() => RequestLoaders.options.at(-1).signal.aborted, { timeout: 10_000 })
-    .toBe(true);
+  const { options } = await hangUpDuring('{ customer(id: 1) { __typename } }');
+  await expect.poll(() => options.at(-1).signal.aborted, { timeout: 10_000 }).toBe(true);
 });
 
 test('a mutation runs to its end when its caller hangs up, with every root field', async () => {

@@ -252,7 +252,7 @@ describe('the end of a stream', () => {
   });
 });
 
-describe('a client that does not read', () => {
+describe('a client that does not read', { tags: 'slow' }, () => {
   // Long names make each event 400 kB, so that a few of them fill the buffers of the socket.
   const HEAVY = `subscription ($after: String) { changeEvents(after: $after) {
     changes { to } ${'x'.repeat(400_000)}: exact } }`;

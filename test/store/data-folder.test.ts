@@ -59,7 +59,7 @@ function dataFile() {
   return join(dataDir, `${installationHash({ origin, path })}.sqlite`);
 }
 
-describe('after kill -9', () => {
+describe('after kill -9', { tags: 'slow' }, () => {
   test('a retry gives the same customer, and lists are complete for a few calls', async () => {
     addCustomers(yalst.database, 300);
     const first = await start();
@@ -206,7 +206,7 @@ describe.each([
   });
 });
 
-describe.runIf(process.platform === 'linux')('a full disk', () => {
+describe.runIf(process.platform === 'linux')('a full disk', { tags: 'slow' }, () => {
   /** No file of this gateway can grow past so many blocks of 512 bytes. */
   const startWithRoom = (blocks) =>
     whenServing(

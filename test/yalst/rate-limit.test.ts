@@ -145,16 +145,20 @@ test('a first create that is turned away leaves its key usable', async () => {
   expect((await run(CREATE_CUSTOMER, { key: 'k' })).id).toBe('1');
 });
 
-test('a rollback waits out a block that each call would renew', async () => {
-  const { yalst, database, run } = await startStack({
-    quirks: { rateLimit: { callsPerSecond: 2, blockMs: 10_000 } },
-  });
-  database.addCustomer({ company: 'Old' });
-  const before = yalst.state();
-  const input = { company: 'New', password: 'Password1' };
-  expect((await run(UPDATE_CUSTOMER, { id: 1, input })).reason).toBe('PASSWORD_TOO_EASY');
-  expect(yalst.state()).toEqual(before);
-}, 120_000);
+test(
+  'a rollback waits out a block that each call would renew',
+  { tags: 'slow', timeout: 120_000 },
+  async () => {
+    const { yalst, database, run } = await startStack({
+      quirks: { rateLimit: { callsPerSecond: 2, blockMs: 10_000 } },
+    });
+    database.addCustomer({ company: 'Old' });
+    const before = yalst.state();
+    const input = { company: 'New', password: 'Password1' };
+    expect((await run(UPDATE_CUSTOMER, { id: 1, input })).reason).toBe('PASSWORD_TOO_EASY');
+    expect(yalst.state()).toEqual(before);
+  },
+);
 
 test('a block of over 15 s is not waited for', async () => {
   const { yalst, run } = await startStack();

@@ -154,25 +154,30 @@ test('a replay whose next events expire ends with CURSOR_EXPIRED, and does not j
   expect(await openStreams(stack.origin)).toBe(0);
 });
 
-test('2,000 streams get an event, and one more is refused until another has left', async () => {
-  const stack = await start();
-  const responses = [];
-  while (responses.length < 2000)
-    responses.push(...(await Promise.all(numbered(100).map(() => openUnread(stack.origin)))));
-  expect(await (await subscribe(stack.origin)).lastError()).toEqual({
-    code: 'OVERLOADED',
-    retryable: true,
-    message: expect.stringContaining('2000 streams'),
-  });
+test(
+  '2,000 streams get an event, and one more is refused until another has left',
+  { tags: 'slow' },
+  async () => {
+    const stack = await start();
+    const responses = [];
+    while (responses.length < 2000)
+      responses.push(...(await Promise.all(numbered(100).map(() => openUnread(stack.origin)))));
+    expect(await (await subscribe(stack.origin)).lastError()).toEqual({
+      code: 'OVERLOADED',
+      retryable: true,
+      message: expect.stringContaining('2000 streams'),
+    });
 
-  const reached = new Set();
-  for (const response of responses)
-    response.on('data', (chunk) => chunk.includes('for all') && reached.add(response));
-  await rename(stack, 1, ['for all']);
-  await eventually(() => reached.size).toBe(2000);
+    const reached = new Set();
+    for (const response of responses)
+      response.on('data', (chunk) => chunk.includes('for all') && reached.add(response));
+    await rename(stack, 1, ['for all']);
+    await eventually(() => reached.size).toBe(2000);
 
-  responses[0].destroy();
-  await eventually(() => openStreams(stack.origin)).toBe(1999);
-  await subscribe(stack.origin);
-  expect(await openStreams(stack.origin)).toBe(2000);
-}, 180_000);
+    responses[0].destroy();
+    await eventually(() => openStreams(stack.origin)).toBe(1999);
+    await subscribe(stack.origin);
+    expect(await openStreams(stack.origin)).toBe(2000);
+  },
+  180_000,
+);

@@ -20,20 +20,24 @@ test('as the first request of all, it costs no more than discovery', async () =>
   expect(yalst.calls.length - yalst.count('hello')).toBe(60);
 });
 
-test('a list answers while slow reads go on, which leave a connection to other requests', async () => {
-  const { yalst, run } = await startFilled(6, { maxConnections: 2, timeoutMs: 50_000 });
-  const time = await moment();
-  yalst.calls.length = 0;
-  yalst.failOnce({ cno: '3' }, { delayMs: 12_000 });
-  const listing = run(CUSTOMERS_SINCE, { time, first: 0 });
-  await expect.poll(() => yalst.count('customer.read'), { timeout: 5000 }).toBe(3);
-  expect((await run(READ_CUSTOMER, { id: 6 })).id).toBe('6');
-  expect((await listing).complete).toBe(false);
+test(
+  'a list answers while slow reads go on, which leave a connection to other requests',
+  { tags: 'slow' },
+  async () => {
+    const { yalst, run } = await startFilled(6, { maxConnections: 2, timeoutMs: 50_000 });
+    const time = await moment();
+    yalst.calls.length = 0;
+    yalst.failOnce({ cno: '3' }, { delayMs: 12_000 });
+    const listing = run(CUSTOMERS_SINCE, { time, first: 0 });
+    await expect.poll(() => yalst.count('customer.read'), { timeout: 5000 }).toBe(3);
+    expect((await run(READ_CUSTOMER, { id: 6 })).id).toBe('6');
+    expect((await listing).complete).toBe(false);
 
-  await expect.poll(() => yalst.count('customer.read'), { timeout: 20_000 }).toBe(6);
-  expect((await run(CUSTOMERS_SINCE, { time })).complete).toBe(true);
-  expect(yalst.count('customer.read')).toBe(6);
-});
+    await expect.poll(() => yalst.count('customer.read'), { timeout: 20_000 }).toBe(6);
+    expect((await run(CUSTOMERS_SINCE, { time })).complete).toBe(true);
+    expect(yalst.count('customer.read')).toBe(6);
+  },
+);
 
 test('while yalst is down, even max-stale gets no older record, and an incomplete list', async () => {
   const { yalst, request } = await startFilled(3);

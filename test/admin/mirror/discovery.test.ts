@@ -99,66 +99,77 @@ test('when every read fails, it stops early with the error', async () => {
   expect(yalst.calls.length).toBeLessThan(30);
 });
 
-test('a list answers while a slow scan goes on, and ordinary reads go first', async () => {
-  const { yalst, database, run, logs } = await startStack({ maxConnections: 2, timeoutMs: 50_000 });
-  for (let n = 0; n < 5; n++) database.addCustomer();
-  yalst.failOnce({ cno: '3' }, { answer: 'silence' });
-  const listing = run(CUSTOMERS);
-  await expect.poll(() => yalst.count('customer.read')).toBe(3);
-  expect((await run(READ_CUSTOMER, { id: 5 })).id).toBe('5');
-  expect(await listing).toMatchObject({
-    nodes: [{ id: '1' }, { id: '2' }, { id: '5' }],
-    complete: false,
-  });
-  expect(logs).toContainEqual(
-    expect.objectContaining({ msg: 'Discovery under way', customers: 3 }),
-  );
-});
+test(
+  'a list answers while a slow scan goes on, and ordinary reads go first',
+  { tags: 'slow' },
+  async () => {
+    const { yalst, database, run, logs } = await startStack({
+      maxConnections: 2,
+      timeoutMs: 50_000,
+    });
+    for (let n = 0; n < 5; n++) database.addCustomer();
+    yalst.failOnce({ cno: '3' }, { answer: 'silence' });
+    const listing = run(CUSTOMERS);
+    await expect.poll(() => yalst.count('customer.read')).toBe(3);
+    expect((await run(READ_CUSTOMER, { id: 5 })).id).toBe('5');
+    expect(await listing).toMatchObject({
+      nodes: [{ id: '1' }, { id: '2' }, { id: '5' }],
+      complete: false,
+    });
+    expect(logs).toContainEqual(
+      expect.objectContaining({ msg: 'Discovery under way', customers: 3 }),
+    );
+  },
+);
 
-test('paging yields every record once and in order, or complete is false', async () => {
-  const yalst = await startYalst();
-  const { database } = yalst;
-  const customers = fc.array(
-    fc.record({
-      step: fc.integer({ min: 1, max: 9 }),
-      sites: fc.uniqueArray(fc.integer({ min: 1, max: 11 }), { maxLength: 3 }),
-    }),
-    { maxLength: 10 },
-  );
-  const outcomes = new Set();
+test(
+  'paging yields every record once and in order, or complete is false',
+  { tags: 'slow' },
+  async () => {
+    const yalst = await startYalst();
+    const { database } = yalst;
+    const customers = fc.array(
+      fc.record({
+        step: fc.integer({ min: 1, max: 9 }),
+        sites: fc.uniqueArray(fc.integer({ min: 1, max: 11 }), { maxLength: 3 }),
+      }),
+      { maxLength: 10 },
+    );
+    const outcomes = new Set();
 
-  await fc.assert(
-    fc.asyncProperty(customers, fc.integer({ min: 1, max: 5 }), async (layout, first) => {
-      database.customers.clear();
-      database.sites.clear();
-      let cno = 0;
-      for (const { step, sites } of layout) {
-        database.addCustomer({}, (cno += step));
-        for (const number of sites.toSorted((a, b) => a - b)) database.addSite(cno, {}, number);
-      }
-      const { run } = await startGateway(yalst, { discoveryGap: 8 });
-      const isFindable = layout.every(
-        ({ step, sites }) => step <= 8 && !(sites.length === 1 && sites[0] > 10),
-      );
+    await fc.assert(
+      fc.asyncProperty(customers, fc.integer({ min: 1, max: 5 }), async (layout, first) => {
+        database.customers.clear();
+        database.sites.clear();
+        let cno = 0;
+        for (const { step, sites } of layout) {
+          database.addCustomer({}, (cno += step));
+          for (const number of sites.toSorted((a, b) => a - b)) database.addSite(cno, {}, number);
+        }
+        const { run } = await startGateway(yalst, { discoveryGap: 8 });
+        const isFindable = layout.every(
+          ({ step, sites }) => step <= 8 && !(sites.length === 1 && sites[0] > 10),
+        );
 
-      for (const [query, table] of [
-        [CUSTOMERS, database.customers],
-        [SITES, database.sites],
-      ]) {
-        const all = [...table.keys()].map(String);
-        const seen = [];
-        let page;
-        do {
-          page = await run(query, { first, after: page?.pageInfo.endCursor });
-          seen.push(...idsOf(page));
-        } while (page.pageInfo.hasNextPage);
-        expect(seen).toEqual(page.complete ? all : all.filter((id) => seen.includes(id)));
-        expect(page.complete).toBe(seen.length === all.length);
-        if (isFindable) expect(page.complete).toBe(true);
-        outcomes.add(page.complete);
-      }
-    }),
-    { seed: 4, numRuns: 40 },
-  );
-  expect(outcomes.size).toBe(2);
-});
+        for (const [query, table] of [
+          [CUSTOMERS, database.customers],
+          [SITES, database.sites],
+        ]) {
+          const all = [...table.keys()].map(String);
+          const seen = [];
+          let page;
+          do {
+            page = await run(query, { first, after: page?.pageInfo.endCursor });
+            seen.push(...idsOf(page));
+          } while (page.pageInfo.hasNextPage);
+          expect(seen).toEqual(page.complete ? all : all.filter((id) => seen.includes(id)));
+          expect(page.complete).toBe(seen.length === all.length);
+          if (isFindable) expect(page.complete).toBe(true);
+          outcomes.add(page.complete);
+        }
+      }),
+      { seed: 4, numRuns: 40 },
+    );
+    expect(outcomes.size).toBe(2);
+  },
+);

@@ -128,58 +128,62 @@ describe.each([
   });
 });
 
-test('through any refusals and outages, a key ends as if its last input had come first', async () => {
-  const [corrected, direct] = [await startStack(), await startStack()];
-  for (const { database } of [corrected, direct]) database.license.licenses = 0;
-  const partOf = (first, other, faults) =>
-    fc
-      .tuple(
-        fc.record(
-          Object.fromEntries(
-            Object.keys(first).map((name) => [name, fc.constantFrom(first[name], other[name])]),
+test(
+  'through any refusals and outages, a key ends as if its last input had come first',
+  { tags: 'slow' },
+  async () => {
+    const [corrected, direct] = [await startStack(), await startStack()];
+    for (const { database } of [corrected, direct]) database.license.licenses = 0;
+    const partOf = (first, other, faults) =>
+      fc
+        .tuple(
+          fc.record(
+            Object.fromEntries(
+              Object.keys(first).map((name) => [name, fc.constantFrom(first[name], other[name])]),
+            ),
+            { requiredKeys: LASTING.filter((name) => name in first) },
           ),
-          { requiredKeys: LASTING.filter((name) => name in first) },
-        ),
-        fc.constantFrom({}, ...faults),
-      )
-      .map(([good, fault]) => ({ good, fault }));
-  const attempt = fc.record({
-    customer: partOf(CUSTOMER, OTHER.customer, [{ password: EASY }, { country: 'QQ' }]),
-    site: partOf(SITE, OTHER.site, [{ domain: 'a_b' }, { onlineButtonUrl: 'https://a_b/c.png' }]),
-    outage: fc.record({
-      after: fc.nat(25),
-      answer: fc.constantFrom(11, 'reset'),
-      afterRunning: fc.boolean(),
-    }),
-  });
-  let keys = 0;
+          fc.constantFrom({}, ...faults),
+        )
+        .map(([good, fault]) => ({ good, fault }));
+    const attempt = fc.record({
+      customer: partOf(CUSTOMER, OTHER.customer, [{ password: EASY }, { country: 'QQ' }]),
+      site: partOf(SITE, OTHER.site, [{ domain: 'a_b' }, { onlineButtonUrl: 'https://a_b/c.png' }]),
+      outage: fc.record({
+        after: fc.nat(25),
+        answer: fc.constantFrom(11, 'reset'),
+        afterRunning: fc.boolean(),
+      }),
+    });
+    let keys = 0;
 
-  await fc.assert(
-    fc.asyncProperty(fc.array(attempt, { minLength: 2, maxLength: 4 }), async (attempts) => {
-      const variables = { key: `k${keys++}`, input: { operator: OPERATOR_INPUT } };
-      let open = ['customer', 'site'];
-      let result;
-      for (const [index, { outage, ...parts }] of attempts.entries()) {
-        const isLast = index === attempts.length - 1;
-        for (const noun of open)
-          variables.input[noun] = { ...parts[noun].good, ...(!isLast && parts[noun].fault) };
-        let calls = 0;
-        corrected.yalst.fault = ({ cmd }) =>
-          calls++ === outage.after && !cmd.endsWith('.create')
-            ? { ...outage, afterRunning: outage.afterRunning && outage.answer === 'reset' }
-            : undefined;
-        result = await corrected.run(PROVISION, variables);
-        if (result.reason && !result.issues?.[0])
+    await fc.assert(
+      fc.asyncProperty(fc.array(attempt, { minLength: 2, maxLength: 4 }), async (attempts) => {
+        const variables = { key: `k${keys++}`, input: { operator: OPERATOR_INPUT } };
+        let open = ['customer', 'site'];
+        let result;
+        for (const [index, { outage, ...parts }] of attempts.entries()) {
+          const isLast = index === attempts.length - 1;
+          for (const noun of open)
+            variables.input[noun] = { ...parts[noun].good, ...(!isLast && parts[noun].fault) };
+          let calls = 0;
+          corrected.yalst.fault = ({ cmd }) =>
+            calls++ === outage.after && !cmd.endsWith('.create')
+              ? { ...outage, afterRunning: outage.afterRunning && outage.answer === 'reset' }
+              : undefined;
           result = await corrected.run(PROVISION, variables);
-        if (!result.reason) break;
-        open = open.slice(open.indexOf(result.issues[0].path[1]));
-      }
-      expect(result).toEqual(await direct.run(PROVISION, variables));
-      expect(corrected.yalst.state()).toEqual(direct.yalst.state());
-    }),
-    { seed: 18, numRuns: 40, endOnFailure: true },
-  );
-});
+          if (result.reason && !result.issues?.[0])
+            result = await corrected.run(PROVISION, variables);
+          if (!result.reason) break;
+          open = open.slice(open.indexOf(result.issues[0].path[1]));
+        }
+        expect(result).toEqual(await direct.run(PROVISION, variables));
+        expect(corrected.yalst.state()).toEqual(direct.yalst.state());
+      }),
+      { seed: 18, numRuns: 40, endOnFailure: true },
+    );
+  },
+);
 
 test('a value that yalst cannot empty must stay in the correction', async () => {
   const { yalst, run } = await startStack();

@@ -59,10 +59,10 @@ afterAll(() => console.log(`The fault sweep ran ${cases} cases.`));
 
 test.each(Object.keys(MUTATIONS))(
   '%s keeps the promise behind a cache, under each fault, at each call',
+  { tags: 'slow', timeout: 180_000 },
   async (mutation) => {
     await Promise.all(Object.keys(FAULTS).map((faultName) => sweep(mutation, faultName)));
   },
-  180_000,
 );
 
 async function sweep(mutation, faultName) {

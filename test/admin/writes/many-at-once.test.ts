@@ -11,7 +11,7 @@ const provisionMany = ({ run }, count) =>
     }),
   );
 
-test('200 at once all succeed, each with its own records', async () => {
+test('200 at once all succeed, each with its own records', { tags: 'slow' }, async () => {
   const stack = await startStack();
   stack.database.license.licenses = 200;
   const results = await provisionMany(stack, 200);

@@ -73,7 +73,7 @@ const faults = fc.array(
   { minLength: 120, maxLength: 120 },
 );
 
-test('under random faults, concurrent updates keep the promise', async () => {
+test('under random faults, concurrent updates keep the promise', { tags: 'slow' }, async () => {
   const { yalst, database, run, logs } = await startStack();
   const names = ['company', 'city', 'phone'];
   const seen = new Set();
@@ -117,7 +117,7 @@ test('under random faults, concurrent updates keep the promise', async () => {
   );
 });
 
-test('under random faults, no key makes two records', async () => {
+test('under random faults, no key makes two records', { tags: 'slow' }, async () => {
   const { yalst, database, run } = await startStack();
   let round = 0;
   await fc.assert(

@@ -68,6 +68,7 @@ test.each(GATEWAYS)('corrected cells finish half-made rows on %s', async (_, gat
 
 test.each(GATEWAYS)(
   'whichever write has failed, a second run on %s finishes',
+  { tags: 'slow' },
   async (_, gatewayOf) => {
     const rows = [wholeRow(1), ALONE];
     const clean = await startStack();

@@ -42,24 +42,28 @@ test('the sample file goes into the demo, which HOST and PORT name, and comes ou
   expect(await demo.run(INSTALLATION)).toMatchObject({ customerCount: 39 });
 });
 
-test.each(['SIGINT', 'SIGKILL'])('after %s, a second run makes the rest, once', async (signal) => {
-  const { yalst, database, origin } = await startStack();
-  const rows = Array.from({ length: 24 }, (_, n) => wholeRow(n));
-  const importing = (some) => startCommand(['import', fileOf(some), '--apply', '--url', origin]);
-  yalst.fault = () => ({ delayMs: 10 });
-  const first = importing(rows);
-  await vi.waitUntil(() => database.customers.size > 0, { timeout: 30_000, interval: 5 });
-  first.child.kill(signal);
-  expect(await first.exit).toBe(signal === 'SIGINT' ? 1 : null);
-  if (signal === 'SIGINT') expect(first.output).toContain('Left to do:\n  8 rows not done');
+test.each(['SIGINT', 'SIGKILL'])(
+  'after %s, a second run makes the rest, once',
+  { tags: 'slow' },
+  async (signal) => {
+    const { yalst, database, origin } = await startStack();
+    const rows = Array.from({ length: 24 }, (_, n) => wholeRow(n));
+    const importing = (some) => startCommand(['import', fileOf(some), '--apply', '--url', origin]);
+    yalst.fault = () => ({ delayMs: 10 });
+    const first = importing(rows);
+    await vi.waitUntil(() => database.customers.size > 0, { timeout: 30_000, interval: 5 });
+    first.child.kill(signal);
+    expect(await first.exit).toBe(signal === 'SIGINT' ? 1 : null);
+    if (signal === 'SIGINT') expect(first.output).toContain('Left to do:\n  8 rows not done');
 
-  expect(await importing(rows.toReversed()).exit).toBe(0);
-  const passwords = (records) => records.map(({ password }) => password).sort();
-  expect(passwords([...database.customers.values()])).toEqual(passwords(rows));
-  expect([...database.sites.values()].map(({ logins }) => logins.length)).toEqual(
-    rows.map(() => 1),
-  );
-});
+    expect(await importing(rows.toReversed()).exit).toBe(0);
+    const passwords = (records) => records.map(({ password }) => password).sort();
+    expect(passwords([...database.customers.values()])).toEqual(passwords(rows));
+    expect([...database.sites.values()].map(({ logins }) => logins.length)).toEqual(
+      rows.map(() => 1),
+    );
+  },
+);
 
 test('the token and the prefix come from the environment, and a wrong one is named', async () => {
   const [reader, writer] = ['r'.repeat(32), 'w'.repeat(32)];
