@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import { createAdmin } from './admin/admin.js';
 import type { GatewaySettings } from './config/settings.js';
+import { createSchema } from './schema/schema.js';
+import { checkTokenRights } from './server/access/rights.js';
 import { Metrics } from './server/telemetry/metrics.js';
 import { createReadiness } from './server/telemetry/use-monitoring.js';
 import { addStateMetrics } from './server/telemetry/state-metrics.js';
@@ -42,6 +44,9 @@ export function assembleGateway(
   logger: Logger,
   { isDemo = false, plugins = [], defaultDataDir }: Assembly = {},
 ): AssembledGateway {
+  const schema = createSchema(settings.typePrefix);
+  checkTokenRights(settings.tokens ?? [], schema);
+
   const metrics = new Metrics();
   const client = new HttpClient(settings, traceCalls(metrics.observeCall));
   const yalst = new Commands(client);
@@ -59,7 +64,7 @@ export function assembleGateway(
   addStateMetrics(metrics.registry, client.queue, admin);
   const readiness = createReadiness(yalst, store);
   const stop = new AbortController();
-  const parts = { settings, logger, admin, metrics, readiness, isDemo, plugins };
+  const parts = { settings, schema, logger, admin, metrics, readiness, isDemo, plugins };
   const yoga = createServer({ ...parts, stopping: stop.signal });
 
   return {

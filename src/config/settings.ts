@@ -1,31 +1,8 @@
 import { z } from 'zod';
 import { FROM_FILES, setting, unquote, variablesOf } from './parse.js';
 import { choice, flag, list, optionalUrl, proxy, text, urlWithLogin, whole } from './kinds.js';
+import { bearerToken, token } from './tokens.js';
 import { parseEndpoint } from '../yalst/http/endpoint.js';
-
-/** What a shell or a template should have replaced: ${A}, $(A), $A, %A%, {{a}}, #{A}# or <a>. */
-const PLACEHOLDER =
-  /\$\{[A-Z][A-Z\d_]{3,}\}|^[^:]*:\w+:([$#]\{.*\}#?|\$\(.*\)|\$(env:)?[A-Z][A-Z\d_]*|%\w+%|\{\{.*\}\}|<[\w .-]+>)$/;
-
-const token = z
-  .string()
-  .refine(
-    (given) => given.split(/:(?:metrics|read|write):/).length <= 2,
-    'have a comma or a line break between two tokens',
-  )
-  .refine(
-    (given) => !PLACEHOLDER.test(given),
-    'hold the secrets themselves, but one is a placeholder, such as ${NAME}, that nothing has filled in',
-  )
-  .regex(/^[\w.@-]+:(metrics|read|write):[!-~]{32,}$/)
-  .transform((given) => {
-    const [name = '', access, ...secret] = given.split(':');
-    return {
-      name,
-      access: z.enum(['metrics', 'read', 'write']).parse(access),
-      secret: secret.join(':'),
-    };
-  });
 
 const origin = z
   .url({ protocol: /^https?$/, abort: true })
@@ -103,7 +80,7 @@ export const gatewaySettings = mirrorSettings.extend({
   cacheTtlMs: whole('GATEWAY_CACHE_TTL_MS', 2000, 0),
   tokens: setting(
     'GATEWAY_TOKENS',
-    'be name:read:secret, name:write:secret or name:metrics:secret, with commas between, and secrets of 32 characters or more',
+    'be entries such as name:read:secret or name:createSite+updateSite:secret, with commas between, and secrets of 32 characters or more',
     list.pipe(z.array(token).min(1)).optional(),
   ),
   jwksUrl: setting(
@@ -125,6 +102,12 @@ export const gatewaySettings = mirrorSettings.extend({
   ),
   jwtRead: setting('GATEWAY_JWT_READ', 'name a scope or role', text().default('yalst:read')),
   jwtWrite: setting('GATEWAY_JWT_WRITE', 'name a scope or role', text().default('yalst:write')),
+  jwtAdmin: setting('GATEWAY_JWT_ADMIN', 'name a scope or role', text().default('yalst:admin')),
+  jwtMutationPrefix: setting(
+    'GATEWAY_JWT_MUTATION_PREFIX',
+    "be what stands before a mutation's name in a scope or role, such as yalst/",
+    text().default('yalst:'),
+  ),
   allowAnonymous: flag('GATEWAY_ALLOW_ANONYMOUS'),
   readOnly: flag('GATEWAY_READ_ONLY'),
   graphiql: flag('GATEWAY_GRAPHIQL', true),
@@ -154,13 +137,11 @@ export const listenSettings = z.object({
 /** Of the commands that are clients of a running gateway. */
 export const commandSettings = listenSettings.extend({
   ...schemaSettings.shape,
+  gatewayUrl: setting('GATEWAY_URL', "be the running gateway's address", text().optional()),
   clientToken: setting(
     'GATEWAY_CLIENT_TOKEN',
-    "be a JWT or a token's secret, without its name and its access",
-    z
-      .string()
-      .regex(/^(?![\w.@-]+:(read|write):)[!-~]+$/)
-      .optional(),
+    "be a JWT or a token's secret, without its name and its rights",
+    bearerToken.optional(),
   ),
 });
 

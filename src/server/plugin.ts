@@ -9,6 +9,7 @@ import type {
 } from 'graphql';
 import type { Plugin, PromiseOrValue, YogaInitialContext } from 'graphql-yoga';
 import type { Context } from '../schema/context.js';
+import type { Rights } from './access/rights.js';
 
 /**
  * What our plugins note about a request. They keep it on Yoga's server context, from which the
@@ -22,8 +23,9 @@ interface RequestState {
   records?: Map<object, number>;
   /** The code of each operation that has failed. */
   failureCodes?: unknown[];
-  /** Both are set once the token has been checked. */
+  /** These three are set once the token has been checked. */
   caller?: string;
+  rights?: Rights;
   canWrite?: boolean;
   /** When a JWT runs out, in milliseconds since 1970. */
   tokenExpiresAt?: number;

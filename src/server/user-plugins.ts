@@ -10,7 +10,7 @@ export interface GatewayContext extends YogaInitialContext {
   requestId: string;
   /** "token:<name>", "jwt:<sub>", or "anonymous" on a gateway without tokens. */
   caller: string;
-  /** Whether the caller's token allows mutations. Read-only mode refuses them all the same. */
+  /** Whether the caller has the right `write` or `admin`, even on a read-only gateway. */
   canWrite: boolean;
 }
 

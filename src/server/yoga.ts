@@ -1,13 +1,12 @@
-import type { DocumentNode } from 'graphql';
+import type { DocumentNode, GraphQLSchema } from 'graphql';
 import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { Logger } from 'pino';
 import type { Admin } from '../admin/admin.js';
 import type { GatewaySettings } from '../config/settings.js';
-import { createSchema } from '../schema/schema.js';
 import { createAuthenticator, requiresToken, useAuth } from './access/use-auth.js';
 import { useDisableIntrospection } from './access/use-disable-introspection.js';
 import { useHostCheck } from './access/use-host-check.js';
-import { useWriteAccess } from './access/use-write-access.js';
+import { useRights } from './access/use-rights.js';
 import { createPersistedQueryPlugins } from './http/automatic-persisted-queries.js';
 import { createTextCache } from './http/text-cache.js';
 import { useCompression } from './http/use-compression.js';
@@ -33,6 +32,7 @@ export type Yoga = YogaServerInstance<object, object>;
 
 interface ServerParts {
   settings: GatewaySettings;
+  schema: GraphQLSchema;
   logger: Logger;
   admin: Admin;
   metrics: Metrics;
@@ -45,9 +45,9 @@ interface ServerParts {
 }
 
 export function createServer(parts: ServerParts): Yoga {
-  const { typePrefix, corsOrigins } = parts.settings;
+  const { corsOrigins } = parts.settings;
   return createYoga<object, object>({
-    schema: createSchema(typePrefix),
+    schema: parts.schema,
     plugins: listPlugins(parts),
     healthCheckEndpoint: '/healthz',
     // With these options Yoga allows whichever origin asks, so it gets them only for a listed one.
@@ -75,12 +75,12 @@ export function createServer(parts: ServerParts): Yoga {
 
 /** Yoga calls each hook in the order of this list. */
 function listPlugins(parts: ServerParts): object[] {
-  const { settings, logger, admin, metrics, readiness, stopping, isDemo, plugins } = parts;
+  const { settings, schema, logger, admin, metrics, readiness, stopping, isDemo, plugins } = parts;
   const { typePrefix } = settings;
   const needsToken = requiresToken(settings);
-  const authenticator = createAuthenticator(settings, logger);
+  const authenticator = createAuthenticator(settings, schema, logger);
   const persistedQueries = createPersistedQueryPlugins();
-  const guards = [useLimits(), useWriteAccess(settings.readOnly, logger)];
+  const guards = [useLimits(), useRights(schema, settings.readOnly, logger)];
 
   return [
     // The HTTP request

@@ -109,7 +109,7 @@ b:metrics:${SECRET}" # two`);
   expect(settings).toMatchObject({
     readOnly: false,
     port: 4001,
-    tokens: [{ secret: `${SECRET}#1` }, { access: 'metrics' }],
+    tokens: [{ secret: `${SECRET}#1` }, { rights: ['metrics'] }],
     warnings: [],
   });
 });

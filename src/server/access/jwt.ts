@@ -2,12 +2,13 @@ import { GraphQLError } from 'graphql';
 import { errors, type JWTPayload, jwtVerify } from 'jose';
 import type { GatewaySettings } from '../../config/settings.js';
 import { refusal, unauthenticated } from '../refusal.js';
+import type { Rights } from './rights.js';
 import { SigningKeys } from './signing-keys.js';
 import type { ThrottledLog } from '../../util/throttled-log.js';
 
 interface Grant {
   subject: string;
-  access: 'read' | 'write';
+  rights: Rights;
   expiresAt: number;
 }
 
@@ -19,11 +20,18 @@ interface JwtVerifier {
 
 export function createJwtVerifier(
   settings: GatewaySettings,
+  mutations: string[],
   warn: ThrottledLog,
 ): JwtVerifier | undefined {
   const { jwksUrl, jwtIssuer, jwtAudience = '', jwtAudienceClaim, jwtClaim } = settings;
   if (jwksUrl === undefined) return undefined;
-  const { jwtRead, jwtWrite } = settings;
+  const { jwtRead, jwtWrite, jwtAdmin, jwtMutationPrefix } = settings;
+  const grants = [
+    { scope: jwtWrite, right: 'write' },
+    { scope: jwtRead, right: 'read' },
+    { scope: jwtAdmin, right: 'admin' },
+    ...mutations.map((name) => ({ scope: jwtMutationPrefix + name, right: name })),
+  ];
   const keys = new SigningKeys(new URL(jwksUrl), settings, warn);
   const hasOwnAudience = jwtAudienceClaim !== 'aud';
   const options = {
@@ -66,15 +74,15 @@ export function createJwtVerifier(
     const payload = await readPayload(jwt).catch(refuse);
     const subject = String(payload.sub);
     const expiresAt = Number(payload.exp) * 1000;
-    const rights = rightsOf(payload, jwtClaim);
-    if (rights.includes(jwtWrite)) return { subject, access: 'write', expiresAt };
-    if (rights.includes(jwtRead)) return { subject, access: 'read', expiresAt };
+    const received = scopesOf(payload, jwtClaim);
+    // The first match counts, so a scope that is set for reading or writing never makes an admin.
+    const rights = received.flatMap(
+      (given) => grants.find(({ scope }) => scope === given)?.right ?? [],
+    );
+    if (rights.length > 0) return { subject, rights, expiresAt };
 
-    const details = {
-      claim: jwtClaim?.join() ?? 'scope',
-      expected: [jwtRead, jwtWrite],
-      received: rights,
-    };
+    const claim = jwtClaim?.join() ?? 'scope';
+    const details = { claim, expected: grants.map(({ scope }) => scope), received };
     warn('A token was refused: it grants neither reading nor writing', details);
     throw refusal(403, 'FORBIDDEN', `The token has neither the scope ${jwtRead} nor ${jwtWrite}.`);
   }
@@ -90,7 +98,7 @@ const CAUSES: Record<string, string> = {
   ERR_JOSE_NOT_SUPPORTED: 'it is not signed with a public-key algorithm',
 };
 
-function rightsOf(payload: JWTPayload, claims: string[] | undefined): unknown[] {
+function scopesOf(payload: JWTPayload, claims: string[] | undefined): unknown[] {
   const words = (value: unknown): string[] => (typeof value === 'string' ? value.split(' ') : []);
   if (claims === undefined) return [payload.scope, payload.scp].flat().flatMap(words);
   // The name of a role may have spaces in it.

@@ -1,4 +1,5 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
+import type { GraphQLSchema } from 'graphql';
 import { mapMaybePromise } from 'graphql-yoga';
 import type { Logger } from 'pino';
 import type { GatewaySettings } from '../../config/settings.js';
@@ -6,36 +7,42 @@ import { createThrottledLog } from '../../util/throttled-log.js';
 import type { ServerPlugin } from '../plugin.js';
 import { refusal, unauthenticated } from '../refusal.js';
 import { createJwtVerifier } from './jwt.js';
+import { allows, grantableMutations, type Rights } from './rights.js';
 
 interface Caller {
   name: string;
-  /** Each allows what the ones before it allow. */
-  access: 'metrics' | 'read' | 'write';
+  rights: Rights;
   expiresAt?: number;
 }
 
 export interface Authenticator {
   /** Says who sent a request, or throws the refusal. */
   identify: (request: Request) => Caller | Promise<Caller>;
+  /** The same for a route that only an admin may use. */
+  requireAdmin: (request: Request) => Promise<Caller>;
   close: () => Promise<void> | undefined;
 }
-
-const ANONYMOUS: Caller = { name: 'anonymous', access: 'write' };
 
 export function requiresToken({ tokens, jwksUrl }: GatewaySettings): boolean {
   return tokens !== undefined || jwksUrl !== undefined;
 }
 
-export function createAuthenticator(settings: GatewaySettings, logger: Logger): Authenticator {
-  const tokens = (settings.tokens ?? []).map(({ name, access, secret }) => ({
-    caller: { name: `token:${name}`, access },
+export function createAuthenticator(
+  settings: GatewaySettings,
+  schema: GraphQLSchema,
+  logger: Logger,
+): Authenticator {
+  // Whoever opens a read-only gateway to everybody does not mean to hand out its backups.
+  const anonymous = { name: 'anonymous', rights: [settings.readOnly ? 'write' : 'admin'] };
+  const tokens = (settings.tokens ?? []).map(({ name, rights, secret }) => ({
+    caller: { name: `token:${name}`, rights },
     digest: digestOf(secret),
   }));
   const warn = createThrottledLog(logger, 'warn');
-  const jwts = createJwtVerifier(settings, warn);
+  const jwts = createJwtVerifier(settings, grantableMutations(schema), warn);
 
   function identify({ headers }: Request): Caller | Promise<Caller> {
-    if (!requiresToken(settings)) return ANONYMOUS;
+    if (!requiresToken(settings)) return anonymous;
     const bearer = /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
     if (bearer === undefined) {
       warn('A request was refused: it has no Bearer token');
@@ -53,7 +60,17 @@ export function createAuthenticator(settings: GatewaySettings, logger: Logger): 
     throw unauthenticated('The token is not valid.');
   }
 
-  return { identify, close: () => jwts?.close() };
+  async function requireAdmin(request: Request): Promise<Caller> {
+    const caller = await identify(request);
+    if (allows(caller.rights, 'admin')) return caller;
+    const message =
+      caller === anonymous
+        ? 'This gateway is read-only (GATEWAY_READ_ONLY), so this needs a token with the right "admin". Add one to GATEWAY_TOKENS.'
+        : 'This token lacks the right "admin".';
+    throw refusal(403, 'FORBIDDEN', message);
+  }
+
+  return { identify, requireAdmin, close: () => jwts?.close() };
 }
 
 function digestOf(secret: string): Buffer {
@@ -64,11 +81,12 @@ function digestOf(secret: string): Buffer {
 export function useAuth({ identify, close }: Authenticator): ServerPlugin {
   return {
     onRequestParse: ({ request, serverContext }) =>
-      mapMaybePromise(identify(request), ({ name, access, expiresAt }) => {
+      mapMaybePromise(identify(request), ({ name, rights, expiresAt }) => {
         serverContext.caller = name;
-        serverContext.canWrite = access === 'write';
+        serverContext.rights = rights;
+        serverContext.canWrite = allows(rights, 'write');
         serverContext.tokenExpiresAt = expiresAt;
-        if (access === 'metrics')
+        if (rights.every((right) => right === 'metrics'))
           throw refusal(403, 'FORBIDDEN', 'This token may only read /metrics.');
       }),
     onDispose: close,
