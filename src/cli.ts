@@ -44,10 +44,10 @@ async function main(): Promise<number> {
     case 'demo':
       return (await import('./cli/demo.js')).demo(
         withSecretFiles({ ...environment, YALST_API_KEY_FILE: undefined }),
-        options.licenses,
+        options,
       );
     case 'simulate':
-      return (await import('./cli/simulate.js')).simulate(environment, options.licenses);
+      return (await import('./cli/simulate.js')).simulate(environment, options);
     case 'check': {
       const settings = fromEnvironment(mirrorSettings, withSecretFiles(environment));
       return (await import('./cli/check.js')).check(settings);

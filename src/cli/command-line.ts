@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util';
 import { z } from 'zod';
 
 export const HELP = `Usage: yalst-graphql <command>
+       node dist/cli.js <command>    (in a clone)
 
 A GraphQL gateway for the Administrator API of the yalst live-support server.
 
@@ -21,8 +22,10 @@ Options:
   --set-passwords   import: set the passwords of records that exist, too
   --new-keys        import: send creates again whose outcome is unknown
   --delimiter ';'   export: a comma (the default), a semicolon or tab
-  --url URL         import, export: the running gateway; by default at HOST and PORT
+  --url URL         import, export: the running gateway; by default at GATEWAY_URL,
+                    or else at HOST and PORT
   --licenses N      demo, simulate: how many sites it may hold; 500, or 0 for no limit
+  --empty           demo, simulate: start with no customers
   -h, --help        Print this text
   -v, --version     Print the version
 
@@ -47,14 +50,15 @@ const OPTIONS = {
   delimiter: { type: 'string' },
   url: { type: 'string' },
   licenses: { type: 'string' },
+  empty: { type: 'boolean' },
 } as const;
 
 const OPTIONS_OF: Record<string, string[] | undefined> = {
   schema: ['subgraph'],
   import: ['apply', 'map', 'encoding', 'set-passwords', 'new-keys', 'url'],
   export: ['delimiter', 'url'],
-  demo: ['licenses'],
-  simulate: ['licenses'],
+  demo: ['licenses', 'empty'],
+  simulate: ['licenses', 'empty'],
 };
 
 const given = z.unknown().transform(Boolean).default(false);
@@ -75,6 +79,7 @@ const optionValues = z.object({
     .transform((name) => (name.length > 1 ? '\t' : name))
     .default(','),
   url: z.string('needs an address').optional(),
+  empty: flag,
   licenses: z
     .string('needs a number')
     .regex(/^\d{1,9}$/, 'must be a whole number from 0')

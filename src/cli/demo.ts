@@ -1,12 +1,12 @@
 import { type Environment, fromEnvironment } from '../config/parse.js';
 import { serverSettings } from '../config/settings.js';
-import { addDemoData } from '../simulator/demo-data.js';
+import { addDemoData, type DemoData } from '../simulator/demo-data.js';
 import { startSimulator } from '../simulator/simulator.js';
 import { serve } from './serve.js';
 
-export async function demo(environment: Environment, licenses?: number): Promise<number> {
+export async function demo(environment: Environment, data: DemoData): Promise<number> {
   const simulator = await startSimulator();
-  addDemoData(simulator.database, licenses);
+  addDemoData(simulator.database, data);
   // Whatever the settings say, the demo reaches no real yalst, Redis, data folder or proxy.
   const settings = fromEnvironment(serverSettings, {
     ...environment,

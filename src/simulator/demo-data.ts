@@ -12,9 +12,16 @@ const TRADES = ['Cycles', 'Travel', 'Books', 'Software', 'Logistics', 'Coffee'];
 const DESKS = ['Customer Care', 'IT Desk', 'Front Office', 'Web Team'];
 const EDITIONS = ['business', 'professional', 'basic'];
 
+export interface DemoData {
+  licenses?: number;
+  /** Sets the licenses, and adds no company. */
+  empty?: boolean;
+}
+
 /** Adds 36 made-up companies, most with a site or two, some of them on trial. */
-export function addDemoData(database: Database, licenses = 500): void {
+export function addDemoData(database: Database, { licenses = 500, empty }: DemoData = {}): void {
   database.license.licenses = licenses;
+  if (empty) return;
   const companies = TRADES.flatMap((trade) => TOWNS.map((town) => ({ trade, town })));
 
   companies.forEach(({ trade, town }, index) => {

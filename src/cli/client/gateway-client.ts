@@ -43,7 +43,7 @@ export class GatewayClient {
 
   constructor(
     private readonly settings: CommandSettings,
-    address?: string,
+    address = settings.gatewayUrl,
   ) {
     this.url = address === undefined ? localUrl(settings) : parseUrl(address);
   }
@@ -103,7 +103,7 @@ export class GatewayClient {
       return { status: response.statusCode, date, text: await response.body.text() };
     } catch (error) {
       throw new CommandError(
-        `No gateway answers at ${this.url.href} (${codeOf(error)}). Start one with "yalst-graphql serve" or "yalst-graphql demo", or name another with --url.`,
+        `No gateway answers at ${this.url.href} (${codeOf(error)}). Start one with "yalst-graphql serve" (in a clone: "npm start" or "npm run demo"), or name another with --url or GATEWAY_URL.`,
       );
     }
   }
@@ -120,7 +120,7 @@ function parseUrl(address: string): URL {
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search) {
     throw new CommandError(
-      '--url must be an address such as https://gateway.example.com/graphql, with no password and no query.',
+      'GATEWAY_URL or --url must be an address such as https://gateway.example.com/graphql, with no password and no query.',
     );
   }
   if (url.pathname === '/') url.pathname = '/graphql';
