@@ -7,10 +7,7 @@ import { History } from './history/history.js';
 import { Recorder } from './history/recorder.js';
 import { Streams } from './history/streams.js';
 import { Mirror } from './mirror/mirror.js';
-import { Discovery } from './mirror/sync/discovery.js';
-import type { DiscoveryOptions } from './mirror/sync/missing-record-search.js';
-import { Refresher, type RefreshOptions } from './mirror/sync/refresher.js';
-import { Reread } from './mirror/sync/reread.js';
+import { MirrorSync, type SyncOptions } from './mirror/sync/mirror-sync.js';
 import type { ViewParts } from './mirror/view.js';
 import { Sealer } from './seal.js';
 import { Writer } from './writes/writer.js';
@@ -20,8 +17,6 @@ const RELEASE_LEASES_WITHIN_MS = 1000;
 
 /** All that yalst lacks: a mirror of its records, writes that can be trusted, and their history. */
 export interface Admin extends ViewParts {
-  discovery: Discovery;
-  reread: Reread;
   writer: Writer;
   history: History;
   streams: Streams;
@@ -34,15 +29,14 @@ interface AdminParts {
   yalst: Commands;
   store: Store;
   logger: Logger;
-  settings: DiscoveryOptions &
-    RefreshOptions & {
-      apiKey: string;
-      escaping: string;
-      mirrorMegabytes: number;
-      historyDays: number;
-      maxConnections: number;
-      cacheTtlMs: number;
-    };
+  settings: SyncOptions & {
+    apiKey: string;
+    escaping: string;
+    mirrorMegabytes: number;
+    historyDays: number;
+    maxConnections: number;
+    cacheTtlMs: number;
+  };
 }
 
 export function createAdmin({ yalst, store, logger, settings }: AdminParts): Admin {
@@ -56,10 +50,8 @@ export function createAdmin({ yalst, store, logger, settings }: AdminParts): Adm
     eventsOf: (transition) => recorder.eventsOf(transition),
   });
   const parts = { yalst, mirror, store, logger, settings };
-  const discovery = new Discovery(parts);
-  const refresher = new Refresher(parts, discovery);
-  const reread = new Reread(parts);
-  const history = new History({ log: store.eventLog, recorder, mirror, discovery, refresher });
+  const sync = new MirrorSync(parts);
+  const history = new History({ log: store.eventLog, recorder, sync });
   const streams = new Streams(history, logger);
   const fingerprintKey = createHmac('sha256', apiKey).update('idempotency').digest();
   const writer = new Writer({ ...parts, fingerprintKey });
@@ -67,10 +59,8 @@ export function createAdmin({ yalst, store, logger, settings }: AdminParts): Adm
 
   async function close(): Promise<void> {
     await writer.close();
-    const leases = [discovery, refresher, reread].map((each) => each.close());
-    await within(RELEASE_LEASES_WITHIN_MS, Promise.all(leases));
+    await within(RELEASE_LEASES_WITHIN_MS, sync.close());
   }
 
-  const sync = { discovery, refresher, reread, cacheTtlMs, directoryTtlMs };
-  return { yalst, mirror, ...sync, writer, history, streams, close };
+  return { yalst, mirror, sync, writer, history, streams, cacheTtlMs, directoryTtlMs, close };
 }

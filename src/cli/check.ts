@@ -78,7 +78,7 @@ async function checkYalst(settings: Settings): Promise<YalstError | undefined> {
     logger,
     settings: { ...settings, cacheTtlMs: 0, historyDays: 0 },
   });
-  const { census: counts = installation, failure } = await scanWithProgress(admin, installation);
+  const { counts = installation, failure } = await scanWithProgress(admin, installation);
   const [customers, sites] = [admin.mirror.customers.index, admin.mirror.sites.index];
   const hasAllCustomers = customers.size >= counts.customerCount;
   const hasAllSites = sites.size >= counts.siteCount;
@@ -157,18 +157,18 @@ function reportInstallation({ apiVersion, edition, licenseCount, siteCount }: In
 }
 
 async function scanWithProgress(
-  { discovery, mirror }: Admin,
+  { sync, mirror }: Admin,
   installation: Installation,
 ): Promise<ScanResult> {
   const { stderr } = process;
-  if (!stderr.isTTY) return discovery.scan();
+  if (!stderr.isTTY) return sync.scan();
   const [customers, sites] = [mirror.customers.index, mirror.sites.index];
   const timer = setInterval(() => {
     stderr.write(
       `\rDiscovering: ${customers.size}/${installation.customerCount} customers, ${sites.size}/${installation.siteCount} sites`,
     );
   }, 100);
-  const result = await discovery.scan();
+  const result = await sync.scan();
   clearInterval(timer);
   stderr.cursorTo(0);
   stderr.clearLine(0);

@@ -4,16 +4,11 @@ import { YalstError } from '../../yalst/errors/error.js';
 import { CUSTOMER_ID, customerIdOf, SITE_ID } from '../../yalst/model/ids.js';
 import { idsOf, type RecordIds } from '../errors.js';
 import { MAX_PAGE_SIZE, type PageArguments, type PageInfo, pageSizeOf } from '../lists/page.js';
-import type { Mirror } from '../mirror/mirror.js';
-import { INSTALLATION_ID } from '../mirror/stored.js';
-import type { Discovery } from '../mirror/sync/discovery.js';
-import type { Refresher } from '../mirror/sync/refresher.js';
+import { MAX_WAIT_MS, type MirrorSync } from '../mirror/sync/mirror-sync.js';
 import { type Cursor, decodeCursor, encodeCursor, requireInLog } from './cursors.js';
 import type { StoredEvent } from './events.js';
 import type { Recorder } from './recorder.js';
 
-const MAX_WAIT_MS = 10_000;
-const SCAN_AGAIN_AFTER_MS = 10_000;
 const END = Number.MAX_SAFE_INTEGER;
 
 export interface ChangeEvent extends RecordIds, Omit<StoredEvent, 'action' | 'subject' | 'id'> {
@@ -38,15 +33,11 @@ export interface EventPage {
 interface HistoryParts {
   log: EventLog;
   recorder: Recorder;
-  mirror: Mirror;
-  discovery: Discovery;
-  refresher: Refresher;
+  sync: MirrorSync;
 }
 
 /** Reads the log of changes. */
 export class History {
-  private nextScanAt = 0;
-
   constructor(private readonly parts: HistoryParts) {}
 
   /** A page, with all that can be known without waiting for the refresh. */
@@ -72,14 +63,8 @@ export class History {
   }
 
   /** Has the mirror look for changes: edits show only against what a discovery has read. */
-  async keepCurrent(): Promise<void> {
-    const { mirror, refresher } = this.parts;
-    if (!(await mirror.catchUp())) return;
-    refresher.start();
-    if (performance.now() >= this.nextScanAt && (await this.findNewRecords())) {
-      this.nextScanAt = performance.now() + SCAN_AGAIN_AFTER_MS;
-    }
-    await refresher.readMarked();
+  keepCurrent(): Promise<void> {
+    return this.parts.sync.lookForChanges();
   }
 
   async read(request: EventRequest): Promise<EventPage> {
@@ -103,15 +88,6 @@ export class History {
       if (!furthest || found.length > size) return pageOf(request, log, found);
       range[isBackward ? 'before' : 'after'] = furthest.position;
     }
-  }
-
-  /** Gives the failure, if there is one. The counts are gone after a create, whose answer may have been lost. */
-  private async findNewRecords(): Promise<YalstError | undefined> {
-    const { mirror, discovery } = this.parts;
-    const counts = mirror.installation.get(INSTALLATION_ID);
-    const census = counts &&
-      'siteCount' in counts && { ...counts, created: mirror.ownCreates.counts };
-    return census && discovery.isCurrent(census) ? undefined : (await discovery.scan()).failure;
   }
 
   private open(logId: string, { position, at, text }: LogEntry): ChangeEvent {

@@ -1,9 +1,7 @@
 import type { Customer, Installation, Site } from '../../yalst/model/records.js';
 import type { Dated } from '../dated.js';
 import type { Mirror } from '../mirror/mirror.js';
-import type { Discovery } from '../mirror/sync/discovery.js';
-import type { Refresher } from '../mirror/sync/refresher.js';
-import type { Reread } from '../mirror/sync/reread.js';
+import type { MirrorSync } from '../mirror/sync/mirror-sync.js';
 import type { MirrorView } from '../mirror/view.js';
 
 /** One request's reads, each made once. */
@@ -21,9 +19,7 @@ export interface ListContext {
   load: Loaders;
   admin: {
     mirror: Mirror;
-    discovery: Discovery;
-    refresher: Refresher;
-    reread: Reread;
+    sync: MirrorSync;
     directoryTtlMs: number;
   };
 }

@@ -2,15 +2,13 @@ import { asYalstError, YalstError } from '../../yalst/errors/error.js';
 import type { Site } from '../../yalst/model/records.js';
 import type { Dated } from '../dated.js';
 import { isMissing } from '../errors.js';
-import type { Census } from '../mirror/sync/census.js';
+import type { Counts } from '../mirror/sync/counts.js';
+import type { ListedKind } from '../mirror/indexed-collection.js';
 import { byId, positionOf } from '../mirror/list-index.js';
 import { probeNumbers, SITE_GAP } from '../mirror/sync/probe-numbers.js';
 import { Unreadable } from '../mirror/stored.js';
-import { readMarked, takeCensus } from './coverage.js';
+import { readMarked, readCounts } from './coverage.js';
 import type { ListContext } from './context.js';
-
-/** Up to here, trying a customer's numbers is too rare to be worth even a call for the counts. */
-const OCCASIONAL_PROBES = 10;
 
 /** A customer's sites, by number. It never waits for a scan, and a failed read fails it whole. */
 export async function sitesOf(context: ListContext, customerId: string): Promise<Dated<Site>[]> {
@@ -21,12 +19,12 @@ export async function sitesOf(context: ListContext, customerId: string): Promise
 }
 
 async function siteIdsOf(context: ListContext, customerId: string): Promise<string[]> {
-  const { discovery } = context.admin;
-  const needsCounts =
-    discovery.last !== undefined || discovery.probedCustomers >= OCCASIONAL_PROBES;
-  const counted = needsCounts ? await takeCensus(context).catch(asYalstError) : undefined;
+  const { sync } = context.admin;
+  const isScanned = sync.completeness('site').shortfall !== undefined;
+  const needsCounts = isScanned || sync.areProbesFrequent;
+  const counted = needsCounts ? await readCounts(context).catch(asYalstError) : undefined;
   const counts = counted instanceof YalstError ? undefined : counted;
-  if (discovery.last && (await hasAllSites(context, customerId, counts))) {
+  if (isScanned && (await hasAllSites(context, customerId, counts))) {
     return knownSiteIds(context, customerId);
   }
   return lastProbe(context, customerId, counts) ?? probe(context, customerId, counts);
@@ -35,19 +33,20 @@ async function siteIdsOf(context: ListContext, customerId: string): Promise<stri
 async function hasAllSites(
   context: ListContext,
   customerId: string,
-  counts?: Census,
+  counts?: Counts,
 ): Promise<boolean> {
   const { view } = context.load;
-  const { mirror, discovery } = context.admin;
-  const { last } = discovery;
-  const wasSearched = last?.customer.shortfall === 0 && mirror.customers.index.get(customerId);
-  if (mirror.sites.index.isFull || (last?.site.shortfall !== 0 && !wasSearched)) return false;
+  const { mirror, sync } = context.admin;
+  const foundAll = (noun: ListedKind): boolean => sync.completeness(noun).shortfall === 0;
+  const wasSearched =
+    foundAll('site') || (foundAll('customer') && mirror.customers.index.get(customerId));
+  if (mirror.sites.index.isFull || !wasSearched) return false;
   if (counts) {
-    if (!discovery.isCurrent(counts, ['site'])) await readMarked(context, 'site');
-    if (discovery.isCurrent(counts, ['site'])) return true;
-    if (view.allowsStale) void discovery.scan();
+    if (!sync.completeness('site', counts).isCurrent) await readMarked(context, 'site');
+    if (sync.completeness('site', counts).isCurrent) return true;
+    if (view.allowsStale) void sync.scan();
   }
-  const currentAt = discovery.lastCurrentAt('site');
+  const { currentAt } = sync.completeness('site');
   // A stale list means that a site may have been created whose id nobody knows.
   if (!view.allowsStale || !currentAt || mirror.siteLists.marks.has(customerId)) return false;
   return view.isRecentEnough(currentAt);
@@ -61,7 +60,7 @@ function knownSiteIds({ admin }: ListContext, customerId: string): string[] {
 function lastProbe(
   { admin, load: { view } }: ListContext,
   customerId: string,
-  counts?: Census,
+  counts?: Counts,
 ): string[] | undefined {
   const { mirror, directoryTtlMs } = admin;
   const list = mirror.siteLists.get(customerId);
@@ -71,13 +70,9 @@ function lastProbe(
   return stands || view.isRecentEnough(list.readAt) ? list.ids : undefined;
 }
 
-async function probe(context: ListContext, customerId: string, counts?: Census): Promise<string[]> {
-  const { mirror, discovery } = context.admin;
-  // Once the misses have cost a good part of what a scan costs, the scan is the cheaper way.
-  const misses = ++discovery.probedCustomers * SITE_GAP;
-  const isFrequent = discovery.probedCustomers > OCCASIONAL_PROBES;
-  if (counts && isFrequent && misses >= counts.customerCount / 2) void discovery.scan();
-
+async function probe(context: ListContext, customerId: string, counts?: Counts): Promise<string[]> {
+  const { mirror, sync } = context.admin;
+  sync.noteProbe(counts);
   const { ids } = await mirror.siteLists.read(customerId, async () => {
     const found: number[] = [];
     await probeNumbers({

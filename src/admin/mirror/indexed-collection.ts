@@ -6,7 +6,8 @@ import { Mark, type WriteNote } from './mark.js';
 import { type Stored, Unreadable } from './stored.js';
 import type { Known, Seen } from './transition.js';
 
-export type ListedKind = 'customer' | 'site';
+export const LISTED_KINDS = ['customer', 'site'] as const;
+export type ListedKind = (typeof LISTED_KINDS)[number];
 
 /** The customers or the sites: a collection with an index that lists are made from. */
 export class IndexedCollection<

@@ -63,6 +63,11 @@ export class Mark<Value> {
     return write !== undefined && write.state !== 'over' && Date.now() < write.at + WRITE_HOLD_MS;
   }
 
+  /** Whether a write of the record is running, as far as this replica can tell. */
+  get isBeingWritten(): boolean {
+    return this.write?.state === 'running' && this.blocksReads;
+  }
+
   /** Whether the record is so new that its creation is about to fill it. */
   get isBeingCreated(): boolean {
     const { write } = this;

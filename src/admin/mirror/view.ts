@@ -6,7 +6,7 @@ import type { Dated } from '../dated.js';
 import type { Collection } from './collection.js';
 import type { Mirror } from './mirror.js';
 import { NO_CREATES } from './own-creates.js';
-import type { Refresher } from './sync/refresher.js';
+import type { MirrorSync } from './sync/mirror-sync.js';
 import { INSTALLATION_ID, Unreadable } from './stored.js';
 
 export interface ReadOptions extends Requester {
@@ -17,7 +17,7 @@ export interface ReadOptions extends Requester {
 export interface ViewParts {
   yalst: Commands;
   mirror: Mirror;
-  refresher: Refresher;
+  sync: MirrorSync;
   cacheTtlMs: number;
 }
 
@@ -48,7 +48,7 @@ export class MirrorView {
     return (this.caughtUp ??= this.parts.mirror.catchUp().then((isInStep) => {
       this.isInStep = isInStep;
       this.ownCreates = this.parts.mirror.ownCreates.counts;
-      if (this.allowsStale) this.parts.refresher.start();
+      if (this.allowsStale) this.parts.sync.startRefresh();
     }));
   }
 

@@ -26,8 +26,9 @@ export function addStateMetrics(registry: Registry, queue: CallQueue, admin: Adm
     'mirror_complete',
     '1 if the last discovery found all that yalst counted, and else 0.',
     () => {
-      const { isComplete } = admin.discovery;
-      return isComplete === undefined ? undefined : Number(isComplete);
+      const states = [customers, sites].map(({ noun }) => admin.sync.completeness(noun));
+      if (states.some(({ isSearching, shortfall = 0 }) => isSearching || shortfall > 0)) return 0;
+      return states.some(({ shortfall }) => shortfall === undefined) ? undefined : 1;
     },
   );
   gauge('mirror_oldest_read_age_seconds', 'The age of the oldest record in the mirror.', () => {

@@ -1,41 +1,60 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_LOCK, type Lease } from '../../../store/locks.js';
+import { CREATE_LOCK } from '../../../store/locks.js';
 import { asYalstError, YalstError } from '../../../yalst/errors/error.js';
 import type { Installation } from '../../../yalst/model/records.js';
 import type { Dated } from '../../dated.js';
-import type { ListedKind } from '../indexed-collection.js';
+import { LISTED_KINDS, type ListedKind } from '../indexed-collection.js';
 import type { FinishedScan, Tally } from '../last-scan.js';
 import { INSTALLATION_ID } from '../stored.js';
 import { BackgroundReader, type SyncParts } from './background-reader.js';
-import { type Census, countMissing, isAccountedFor } from './census.js';
+import { countMissing, type Counts, differByOwnCreates } from './counts.js';
+import { LeasedJob } from './leased-job.js';
 import { type DiscoveryOptions, MissingRecordSearch } from './missing-record-search.js';
 
 const PROGRESS_EVERY_MS = 2000;
-const ASK_FOR_LEASE_EVERY_MS = 100;
 const MAX_ROUNDS = 3;
-const NOUNS: ListedKind[] = ['customer', 'site'];
 
 export interface ScanResult {
-  /** The last that yalst gave. */
-  census?: Census;
+  /** The last counts that yalst gave during the scan. */
+  counts?: Counts;
   /** Why the scan may have left records out. */
   failure?: YalstError;
 }
 
-/** Runs discovery until the mirror has the records that yalst counts. One replica scans at a time. */
+/** How far the mirror's customers, or its sites, can be taken for all that yalst has. */
+export interface Completeness {
+  /** Whether a scan is looking for records, or a failure has interrupted one. */
+  isSearching: boolean;
+  /** How many counted records the last finished scan could not find. It is undefined before the first. */
+  shortfall: number | undefined;
+  /** How many records of the given counts the index lacks. It is negative if the index holds deleted ones. */
+  missing: number | undefined;
+  /** Whether the given counts show that a scan would find nothing more. */
+  isCurrent: boolean;
+  /** When that was last known to be so. */
+  currentAt: number | undefined;
+}
+
+/** Scans yalst's numbers until the mirror has the records that yalst counts. */
 export class Discovery {
-  /** How many customers have had their site numbers tried one by one since the last scan. */
+  readonly job: LeasedJob<ScanResult>;
+  /** How many customers have had their site numbers tried by requests since the last scan. */
   probedCustomers = 0;
-  private running?: Promise<ScanResult>;
   /** The search that is under way, or that a failure has interrupted. */
   private search?: MissingRecordSearch;
   private readonly currentAt = { customer: 0, site: 0 };
-  private isClosed = false;
 
-  constructor(private readonly parts: SyncParts<DiscoveryOptions>) {}
+  constructor(private readonly parts: SyncParts<DiscoveryOptions>) {
+    this.job = new LeasedJob<ScanResult>(parts, {
+      lease: 'scan',
+      work: (isCancelled) => this.scanWithLease(isCancelled),
+      retries: true,
+      fallback: {},
+      failureMessage: 'Discovery failed',
+    });
+  }
 
-  /** The last search that came to its end, unless wider settings could now find more. */
-  get last(): Dated<FinishedScan> | undefined {
+  /** The last scan that came to its end, unless wider settings could now find more. */
+  get lastScan(): Dated<FinishedScan> | undefined {
     const { firstCustomer, discoveryGap } = this.parts.settings;
     const scan = this.parts.mirror.lastScan.result;
     if (!scan) return undefined;
@@ -43,123 +62,94 @@ export class Discovery {
     return isAsWide || scan.customer.shortfall === 0 ? scan : undefined;
   }
 
-  /** Whether the last search found all that yalst counted. Undefined until one has begun. */
-  get isComplete(): boolean | undefined {
-    const { last } = this;
-    if (this.search) return false;
-    return last && last.customer.shortfall <= 0 && last.site.shortfall <= 0;
+  completeness(noun: ListedKind, counts?: Counts): Completeness {
+    const { mirror } = this.parts;
+    const { lastScan } = this;
+    const tally = lastScan?.[noun];
+    const missing = counts && countMissing(mirror, noun, counts);
+    const isCurrent = tally !== undefined && missing === tally.shortfall;
+    if (counts && isCurrent) this.currentAt[noun] = Math.max(this.currentAt[noun], counts.readAt);
+    // A full Redis may have kept the scan's result, and not all the records that the scan found.
+    const hasFinds = tally && mirror[`${noun}s`].index.size >= tally.count - tally.shortfall;
+    return {
+      isSearching: this.search !== undefined,
+      shortfall: tally?.shortfall,
+      missing,
+      isCurrent,
+      currentAt: lastScan && hasFinds ? Math.max(this.currentAt[noun], lastScan.readAt) : undefined,
+    };
   }
 
-  /** Whether the mirror holds all that can be found, going by yalst's counts. */
-  isCurrent(census: Census, nouns = NOUNS): boolean {
-    const { last } = this;
-    return nouns.every((noun) => {
-      if (!last || countMissing(this.parts.mirror, noun, census, last) !== 0) return false;
-      this.currentAt[noun] = Math.max(this.currentAt[noun], census.readAt);
-      return true;
-    });
+  /** Whether these counts show that a scan would find neither a customer nor a site. */
+  isCurrent(counts: Counts): boolean {
+    return LISTED_KINDS.every((noun) => this.completeness(noun, counts).isCurrent);
   }
 
-  /** When the mirror was last known to hold all that can be found. */
-  lastCurrentAt(noun: ListedKind): number | undefined {
-    const { last } = this;
-    if (!last) return undefined;
-    // A full Redis may have kept the scan's result and not all of its finds.
-    const found = last[noun].count - last[noun].shortfall;
-    if (this.parts.mirror[`${noun}s`].index.size < found) return undefined;
-    return Math.max(this.currentAt[noun], last.readAt);
-  }
-
-  /** Finds what is missing. Callers share one scan, and it never rejects. */
-  scan(): Promise<ScanResult> {
-    this.running ??= this.scanOrWait()
-      .catch((error: unknown) => {
-        this.parts.logger.error({ err: error }, 'Discovery failed');
-        return {};
-      })
-      .finally(() => {
-        this.running = undefined;
-        this.probedCustomers = 0;
-      });
-    return this.running;
+  async scan(): Promise<ScanResult> {
+    return (await this.job.run()) ?? {};
   }
 
   /** Reads yalst's counts into the mirror. */
-  async count(): Promise<Census> {
+  async count(): Promise<Counts> {
     const { mirror, yalst } = this.parts;
-    const created = mirror.ownCreates.counts;
+    const ownCreates = mirror.ownCreates.counts;
     const hello = (): Promise<Installation> => yalst.in('background').hello();
-    return { ...(await mirror.installation.read(INSTALLATION_ID, hello)), created };
+    return { ...(await mirror.installation.read(INSTALLATION_ID, hello)), ownCreates };
   }
 
-  /** Resolves when the scan has given up its lease. */
-  async close(): Promise<void> {
-    this.isClosed = true;
-    await this.running;
-  }
-
-  private async scanOrWait(): Promise<ScanResult> {
-    while (!this.isClosed) {
-      const result = await this.parts.store.withLease('scan', (lease) => this.scanUnder(lease));
-      if (result) return result;
-      await sleep(ASK_FOR_LEASE_EVERY_MS);
-    }
-    return {};
-  }
-
-  /** Gives undefined if the scan was cancelled. */
-  private async scanUnder(lease: Lease): Promise<ScanResult | undefined> {
+  /** Gives undefined if the scan was cancelled, so that the job starts it again. */
+  private async scanWithLease(isJobCancelled: () => boolean): Promise<ScanResult | undefined> {
     const { mirror, settings } = this.parts;
-    await mirror.catchUp();
     const { resets } = mirror;
-    const isCancelled = (): boolean => this.isClosed || lease.isLost || mirror.resets !== resets;
-    let census: Census | undefined;
+    const isCancelled = (): boolean => isJobCancelled() || mirror.resets !== resets;
+    let counts: Counts | undefined;
     const progress = setInterval(
-      () => this.log('Discovery under way', { census }),
+      () => this.log('Discovery under way', { counts }),
       PROGRESS_EVERY_MS,
     );
 
     try {
       // The caller's counts may be older than the mirror, which would look like a deletion.
-      census = await this.countBetweenCreates();
-      if (this.isCurrent(census)) {
+      counts = await this.countBetweenCreates();
+      if (this.isCurrent(counts)) {
         this.search = undefined;
-        return { census };
+        return { counts };
       }
       for (let round = 1; round <= MAX_ROUNDS; round++) {
-        if (!this.search || !isAccountedFor(this.search.census, census)) {
-          this.search = new MissingRecordSearch(mirror, census, settings, this.last);
+        if (!this.search || !differByOwnCreates(this.search.counts, counts)) {
+          this.search = new MissingRecordSearch(mirror, counts, settings, this.lastScan);
         }
         const reader = new BackgroundReader(this.parts, isCancelled);
         await this.search.run(reader);
         if (reader.failure && !isCancelled()) throw reader.failure;
-        const searched: Census = census;
-        if (!isCancelled()) census = await this.countBetweenCreates();
+        const before: Counts = counts;
+        if (!isCancelled()) counts = await this.countBetweenCreates();
         if (isCancelled()) return (this.search = undefined);
 
         // The counts prove the search only if nobody else has moved them while it ran.
-        if (!isAccountedFor(searched, census)) continue;
-        // It can have taken a record of ours, not yet reported, for the one that it was looking for.
+        if (!differByOwnCreates(before, counts)) continue;
+        // The search may have taken a record that we were creating for the one that it was looking for.
         const hasCreated =
-          census.siteCount + census.customerCount > searched.siteCount + searched.customerCount;
-        if (hasCreated && round < MAX_ROUNDS && this.isShort(census)) continue;
-        await mirror.lastScan.save({ ...this.resultFor(census), readAt: searched.readAt });
+          counts.siteCount + counts.customerCount > before.siteCount + before.customerCount;
+        if (hasCreated && round < MAX_ROUNDS && this.lacksRecords(counts)) continue;
+        await mirror.lastScan.save({ ...this.resultFor(counts), readAt: before.readAt });
         break;
       }
       this.search = undefined;
-      this.log('Discovery finished', { census });
-      return { census };
+      this.log('Discovery finished', { counts });
+      return { counts };
     } catch (error) {
-      const result = { census, failure: asYalstError(error) };
+      const result = { counts, failure: asYalstError(error) };
       this.log('Discovery interrupted', result);
       return result;
     } finally {
       clearInterval(progress);
+      this.probedCustomers = 0;
     }
   }
 
-  /** A create of ours that is under way may or may not be counted, so none may be. Without Redis, none is. */
-  private async countBetweenCreates(): Promise<Census> {
+  /** Counts under the create lock, so that no create is in flight. If locking fails, it counts anyway. */
+  private async countBetweenCreates(): Promise<Counts> {
     const { store, mirror } = this.parts;
     const counted = await store
       .withLock(CREATE_LOCK, async () => {
@@ -171,25 +161,25 @@ export class Discovery {
     return counted;
   }
 
-  private isShort(census: Census): boolean {
+  private lacksRecords(counts: Counts): boolean {
     const { mirror } = this.parts;
-    return NOUNS.some((noun) => countMissing(mirror, noun, census, this.last) > 0);
+    return LISTED_KINDS.some((noun) => countMissing(mirror, noun, counts, this.lastScan) > 0);
   }
 
-  private resultFor(census: Census): FinishedScan {
+  private resultFor(counts: Counts): FinishedScan {
     const { mirror, settings } = this.parts;
     const tally = (noun: ListedKind): Tally => ({
-      count: census[`${noun}Count`],
-      shortfall: countMissing(mirror, noun, census),
+      count: counts[`${noun}Count`],
+      shortfall: countMissing(mirror, noun, counts),
     });
     const { firstCustomer, discoveryGap } = settings;
     return { customer: tally('customer'), site: tally('site'), firstCustomer, discoveryGap };
   }
 
-  private log(message: string, { census, failure }: ScanResult): void {
+  private log(message: string, { counts, failure }: ScanResult): void {
     const { mirror, logger } = this.parts;
     const found = { customers: mirror.customers.index.size, sites: mirror.sites.index.size };
-    const { customerCount, siteCount } = census ?? {};
+    const { customerCount, siteCount } = counts ?? {};
     const entry = { ...found, customerCount, siteCount, cause: failure?.message };
     logger[failure ? 'warn' : 'info'](entry, message);
   }

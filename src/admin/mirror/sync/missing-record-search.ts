@@ -1,4 +1,4 @@
-import { type Census, countMissing } from './census.js';
+import { countMissing, type Counts } from './counts.js';
 import type { Mirror } from '../mirror.js';
 import { probeNumbers, SITE_GAP } from './probe-numbers.js';
 import type { BackgroundReader } from './background-reader.js';
@@ -22,7 +22,7 @@ export class MissingRecordSearch {
 
   constructor(
     private readonly mirror: Mirror,
-    readonly census: Census,
+    readonly counts: Counts,
     private readonly options: DiscoveryOptions,
     /** After an earlier search has come to its end, what is missing is likely to be new. */
     private readonly last: FinishedScan | undefined,
@@ -54,10 +54,10 @@ export class MissingRecordSearch {
     const { marks } = this.mirror[`${noun}s`];
     await reader.readAll(noun, [...marks.keys()]);
 
-    const count = this.census[`${noun}Count`];
+    const count = this.counts[`${noun}Count`];
     // More records than expected can also mean that a lookup has met one beyond the gap.
     const hasShrunk = this.missing(noun) < 0 && count < (this.last?.[noun].count ?? 0);
-    const hasTooMany = countMissing(this.mirror, noun, this.census) < 0;
+    const hasTooMany = countMissing(this.mirror, noun, this.counts) < 0;
     if (hasTooMany || hasShrunk) return reader.readAll(noun, this.idsOf(noun));
     // Before the first search, nothing has refreshed what lookups left in the mirror.
     const oldest = Date.now() - this.options.directoryTtlMs;
@@ -109,7 +109,7 @@ export class MissingRecordSearch {
   }
 
   private missing(noun: ListedKind): number {
-    return countMissing(this.mirror, noun, this.census, this.last);
+    return countMissing(this.mirror, noun, this.counts, this.last);
   }
 
   private idsOf(noun: ListedKind, readBefore = Infinity): string[] {

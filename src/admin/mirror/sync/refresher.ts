@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WRITE_HOLD_MS } from '../../../store/replication.js';
-import type { Lease } from '../../../store/locks.js';
 import { asYalstError, YalstError } from '../../../yalst/errors/error.js';
 import { now } from '../../dated.js';
 import type { Collection } from '../collection.js';
 import { INSTALLATION_ID } from '../stored.js';
 import { BackgroundReader, type SyncParts } from './background-reader.js';
 import type { Discovery } from './discovery.js';
+import { LeasedJob } from './leased-job.js';
 
 /** The pause after a refresh that failed, or that another replica is doing. */
 const TRY_AGAIN_AFTER_MS = 1000;
@@ -22,32 +22,34 @@ export interface RefreshOptions {
 
 /** Reads old records again at a steady pace, so that edits made elsewhere reach the mirror. */
 export class Refresher {
-  private running?: Promise<void>;
+  /** Its result says whether every read succeeded. */
+  readonly job: LeasedJob<boolean>;
   private notBefore = 0;
-  private isClosed = false;
 
   constructor(
     private readonly parts: SyncParts<RefreshOptions>,
     private readonly discovery: Discovery,
-  ) {}
+  ) {
+    this.job = new LeasedJob(parts, {
+      lease: 'refresh',
+      work: (isCancelled) => this.refresh(isCancelled),
+      retries: false,
+      fallback: false,
+      failureMessage: 'Refresh failed',
+    });
+  }
 
   /** Starts a pass in the background if one is due. A gateway that nobody asks makes no call. */
   start(): void {
-    const { store, logger } = this.parts;
-    if (this.running || this.isClosed || performance.now() < this.notBefore || !this.isDue())
-      return;
-    this.running = store
-      .withLease('refresh', (lease) => this.refresh(lease))
-      .then((succeeded) => {
-        if (!succeeded) this.notBefore = performance.now() + TRY_AGAIN_AFTER_MS;
-      })
-      .catch((error: unknown) => logger.error({ err: error }, 'Refresh failed'))
-      .finally(() => (this.running = undefined));
+    if (this.job.isRunning || performance.now() < this.notBefore || !this.isDue()) return;
+    void this.job.run().then((succeeded) => {
+      if (!succeeded) this.notBefore = performance.now() + TRY_AGAIN_AFTER_MS;
+    });
   }
 
   /** Reads the records that writes have left to be read again, each only now and then. */
   async readMarked(): Promise<void> {
-    const reader = new BackgroundReader(this.parts, () => this.isClosed);
+    const reader = new BackgroundReader(this.parts, () => this.job.isClosed);
     for (const noun of ['customer', 'site', 'operator'] as const) {
       const due: string[] = [];
       for (const [id, mark] of this.parts.mirror[`${noun}s`].marks) {
@@ -61,12 +63,6 @@ export class Refresher {
     }
   }
 
-  /** Resolves when the pass has given up its lease. */
-  async close(): Promise<void> {
-    this.isClosed = true;
-    await this.running;
-  }
-
   private get oldestAllowed(): number {
     return Date.now() - this.parts.settings.directoryTtlMs;
   }
@@ -78,19 +74,19 @@ export class Refresher {
     return oldest < this.oldestAllowed;
   }
 
-  private async refresh(lease: Lease): Promise<boolean> {
+  private async refresh(isCancelled: () => boolean): Promise<boolean> {
     const { mirror, settings } = this.parts;
-    await mirror.catchUp();
     if (!this.isDue()) return true;
     const countedAt = now();
-    const census = await this.discovery.count().catch(asYalstError);
-    if (census instanceof YalstError) return this.fellShort(census);
+    const counts = await this.discovery.count().catch(asYalstError);
+    if (counts instanceof YalstError) return this.fellShort(counts);
     const { discovery, oldestAllowed } = this;
-    const scanning = discovery.last && !discovery.isCurrent(census) ? discovery.scan() : undefined;
+    const scanning =
+      discovery.lastScan && !discovery.isCurrent(counts) ? discovery.scan() : undefined;
     await this.readMarked();
     await this.forget(mirror.operators, oldestAllowed, countedAt - 2 * WRITE_HOLD_MS);
 
-    const reader = new BackgroundReader(this.parts, () => this.isClosed || lease.isLost);
+    const reader = new BackgroundReader(this.parts, isCancelled);
     const due = await reader.oldestFirst({ customer: oldestAllowed, site: oldestAllowed });
     let nextReadAt = 0;
     await reader.readAgain(due.slice(0, MAX_PASS_SECONDS * settings.refreshPerSecond), () => {
@@ -109,14 +105,14 @@ export class Refresher {
     readBefore: number,
     markedBefore: number,
   ): Promise<void> {
-    if (this.isClosed) return;
+    if (this.job.isClosed) return;
     const marked = [...collection.marks].filter(([, { since }]) => since < markedBefore);
     const ids = collection.idsReadBefore(readBefore).concat(marked.map(([id]) => id));
     await collection.forget(ids);
   }
 
   private fellShort({ message }: YalstError): false {
-    if (!this.isClosed) this.parts.logger.warn({ cause: message }, 'Refresh fell short');
+    if (!this.job.isClosed) this.parts.logger.warn({ cause: message }, 'Refresh fell short');
     return false;
   }
 }
