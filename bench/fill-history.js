@@ -1,8 +1,10 @@
 import { pino } from 'pino';
+import { Recorder } from '../dist/admin/history/recorder.js';
 import { noteOf } from '../dist/admin/mirror/mark.js';
-import { Mirror } from '../dist/admin/mirror/mirror.js';
+import { Sealer } from '../dist/admin/seal.js';
 import { fromOptions } from '../dist/config/parse.js';
 import { gatewaySettings } from '../dist/config/settings.js';
+import { limitsFor } from '../dist/store/limits.js';
 import { createRedisStore } from '../dist/store/redis/store.js';
 import { ABSENT } from '../dist/store/replication.js';
 import { createSqliteStore } from '../dist/store/sqlite/store.js';
@@ -12,6 +14,8 @@ import { urlOf, YALST_API_KEY } from './processes.js';
 
 export const EVENTS_PER_CUSTOMER = 100;
 const EVENTS_PER_BATCH = 1000;
+/** The events' callers take turns, and are named "token:0" and so on. */
+export const CALLERS = 10;
 
 /** Logs updates of one customer after another, round and round, in the store that `env` names. */
 export async function fillHistory(yalst, env, count) {
@@ -21,26 +25,38 @@ export async function fillHistory(yalst, env, count) {
     historyMegabytes: env.GATEWAY_HISTORY_MB,
   });
   const installation = installationHash(new HttpClient(settings).endpoint);
-  const logger = pino({ level: 'error' });
+  const [logger, limits] = [pino({ level: 'error' }), limitsFor(settings)];
   const store = env.REDIS_URL
-    ? createRedisStore(env.REDIS_URL, installation, logger)
-    : createSqliteStore({ folder: env.GATEWAY_DATA_DIR, installation }, logger);
-  const { recorder, replication, operators } = new Mirror(store, settings);
+    ? createRedisStore(env.REDIS_URL, installation, logger, limits)
+    : createSqliteStore({ folder: env.GATEWAY_DATA_DIR, installation }, logger, limits);
+  const recorder = new Recorder(new Sealer(YALST_API_KEY, 'history'), true);
+  // Under another `sealId`, the gateway would take its mirror for lost, and log a GAP.
+  const replication = store.openReplication(
+    { changed() {}, invalidated() {}, reset() {} },
+    { maxBytes: 2 ** 20, sealId: new Sealer(YALST_API_KEY, `mirror ${settings.escaping}`).id },
+  );
   await store.ready;
 
   const customers = count / EVENTS_PER_CUSTOMER;
   function eventsOf(n) {
     const round = Math.floor(n / customers);
-    const write = noteOf({ caller: 'billing', requestId: `request-${n}` }, { fields: ['city'] });
-    const way = { previous: { city: `Town ${round - 1}` }, seen: { city: `Town ${round}` }, write };
-    return recorder.customer(String((n % customers) + 1), { ...way, isConfirmed: true }, 'all');
+    const author = { caller: `token:${n % CALLERS}`, requestId: `request-${n}` };
+    return recorder.eventsOf({
+      noun: 'customer',
+      id: String((n % customers) + 1),
+      previous: { city: `Town ${round - 1}` },
+      seen: { city: `Town ${round}` },
+      write: noteOf(author, { fields: ['city'] }),
+      isConfirmed: true,
+      discovered: 'all',
+    });
   }
 
   for (let from = 0; from < count; from += EVENTS_PER_BATCH) {
     const events = Array.from({ length: EVENTS_PER_BATCH }, (_, n) => eventsOf(from + n)).flat();
     // Events enter the log with a change of the mirror. This one changes nothing.
-    const change = { ...operators.change('1-1', ABSENT), events };
-    await store.withLock('1-1', (lock) => replication.endWrite([change], lock));
+    const change = { kind: 'endedWrite', key: 'operator:1-1', text: () => ABSENT, apply() {} };
+    await store.withLock('1-1', (lock) => replication.endWrite([{ ...change, events }], lock));
   }
   await store.close();
 }
