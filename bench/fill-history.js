@@ -1,14 +1,12 @@
 import { pino } from 'pino';
 import { Recorder } from '../dist/admin/history/recorder.js';
 import { noteOf } from '../dist/admin/mirror/mark.js';
-import { Sealer } from '../dist/admin/seal.js';
+import { createSealers } from '../dist/admin/seal.js';
 import { fromOptions } from '../dist/config/parse.js';
 import { gatewaySettings } from '../dist/config/settings.js';
-import { limitsFor } from '../dist/store/limits.js';
-import { createRedisStore } from '../dist/store/redis/store.js';
+import { StoreIdentity } from '../dist/store/identity.js';
+import { openStore } from '../dist/store/open-store.js';
 import { ABSENT } from '../dist/store/replication.js';
-import { createSqliteStore } from '../dist/store/sqlite/store.js';
-import { installationHash } from '../dist/store/store.js';
 import { HttpClient } from '../dist/yalst/http/client.js';
 import { urlOf, YALST_API_KEY } from './processes.js';
 
@@ -22,18 +20,18 @@ export async function fillHistory(yalst, env, count) {
   const settings = fromOptions(gatewaySettings, {
     url: urlOf(yalst),
     apiKey: YALST_API_KEY,
+    redisUrl: env.REDIS_URL,
+    dataDir: env.GATEWAY_DATA_DIR,
     historyMegabytes: env.GATEWAY_HISTORY_MB,
   });
-  const installation = installationHash(new HttpClient(settings).endpoint);
-  const [logger, limits] = [pino({ level: 'error' }), limitsFor(settings)];
-  const store = env.REDIS_URL
-    ? createRedisStore(env.REDIS_URL, installation, logger, limits)
-    : createSqliteStore({ folder: env.GATEWAY_DATA_DIR, installation }, logger, limits);
-  const recorder = new Recorder(new Sealer(YALST_API_KEY, 'history'), true);
+  const identity = StoreIdentity.of(new HttpClient(settings).endpoint, settings);
+  const store = openStore(settings, identity, pino({ level: 'error' }));
+  const sealers = createSealers(identity, settings.escaping);
+  const recorder = new Recorder(sealers.history, true);
   // Under another `sealId`, the gateway would take its mirror for lost, and log a GAP.
   const replication = store.openReplication(
     { changed() {}, invalidated() {}, reset() {} },
-    { maxBytes: 2 ** 20, sealId: new Sealer(YALST_API_KEY, `mirror ${settings.escaping}`).id },
+    { maxBytes: 2 ** 20, sealId: sealers.mirror.id },
   );
   await store.ready;
 

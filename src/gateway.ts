@@ -9,10 +9,8 @@ import { addStateMetrics } from './server/telemetry/state-metrics.js';
 import { traceCalls } from './server/telemetry/use-tracing.js';
 import type { GatewayPlugin } from './server/user-plugins.js';
 import { createServer, type Yoga } from './server/yoga.js';
-import { limitsFor } from './store/limits.js';
-import { createRedisStore } from './store/redis/store.js';
-import { createSqliteStore } from './store/sqlite/store.js';
-import { installationHash } from './store/store.js';
+import { StoreIdentity } from './store/identity.js';
+import { openStore } from './store/open-store.js';
 import { Commands } from './yalst/commands.js';
 import { HttpClient } from './yalst/http/client.js';
 import { PLAIN_HTTP_WARNING } from './yalst/http/endpoint.js';
@@ -52,14 +50,8 @@ export function assembleGateway(
   const yalst = new Commands(client);
   if (client.endpoint.isExposed) logger.warn(PLAIN_HTTP_WARNING);
 
-  const { redisUrl, dataDir } = settings;
-  const installation = installationHash(client.endpoint);
-  const folder = dataDir ?? defaultDataDir;
-  const file = folder ? { folder, installation, isOptional: !dataDir } : undefined;
-  const limits = limitsFor(settings);
-  const store = redisUrl
-    ? createRedisStore(redisUrl, installation, logger, limits)
-    : createSqliteStore(file, logger, limits);
+  const identity = StoreIdentity.of(client.endpoint, settings);
+  const store = openStore(settings, identity, logger, defaultDataDir);
   const admin = createAdmin({ yalst, store, logger, settings });
   addStateMetrics(metrics.registry, client.queue, admin);
   const readiness = createReadiness(yalst, store);

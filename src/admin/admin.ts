@@ -1,4 +1,3 @@
-import { createHmac } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Store } from '../store/store.js';
 import { within } from '../util/within.js';
@@ -9,7 +8,7 @@ import { Streams } from './history/streams.js';
 import { Mirror } from './mirror/mirror.js';
 import { MirrorSync, type SyncOptions } from './mirror/sync/mirror-sync.js';
 import type { ViewParts } from './mirror/view.js';
-import { Sealer } from './seal.js';
+import { createSealers } from './seal.js';
 import { Writer } from './writes/writer.js';
 
 /** A lease that is not given up in this time expires by itself. */
@@ -30,7 +29,6 @@ interface AdminParts {
   store: Store;
   logger: Logger;
   settings: SyncOptions & {
-    apiKey: string;
     escaping: string;
     mirrorMegabytes: number;
     historyDays: number;
@@ -40,12 +38,11 @@ interface AdminParts {
 }
 
 export function createAdmin({ yalst, store, logger, settings }: AdminParts): Admin {
-  const { apiKey } = settings;
-  const recorder = new Recorder(new Sealer(apiKey, 'history'), settings.historyDays > 0);
+  const sealers = createSealers(store.identity, settings.escaping);
+  const recorder = new Recorder(sealers.history, settings.historyDays > 0);
   const mirror = new Mirror({
     store,
-    // Records are kept unescaped, so those read under another `escaping` must not open.
-    sealer: new Sealer(apiKey, `mirror ${settings.escaping}`),
+    sealer: sealers.mirror,
     megabytes: settings.mirrorMegabytes,
     eventsOf: (transition) => recorder.eventsOf(transition),
   });
@@ -53,7 +50,7 @@ export function createAdmin({ yalst, store, logger, settings }: AdminParts): Adm
   const sync = new MirrorSync(parts);
   const history = new History({ log: store.eventLog, recorder, sync });
   const streams = new Streams(history, logger);
-  const fingerprintKey = createHmac('sha256', apiKey).update('idempotency').digest();
+  const { fingerprintKey } = store.identity;
   const writer = new Writer({ ...parts, fingerprintKey });
   const { cacheTtlMs, directoryTtlMs } = settings;
 

@@ -1,19 +1,39 @@
-import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
+import type { KeyPurpose, StoreIdentity } from '../store/identity.js';
 
-const VERSION = '1.';
+/** Each sealed format has a version of its own. Raise it when the JSON inside that format changes. */
+const VERSIONS = { mirror: 1, history: 1, registry: 1 };
+
 const CIPHER = 'aes-256-gcm';
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** Keeps records from whoever can read the store: the version, then nonce, tag and ciphertext in base64. */
+export function createSealers(
+  identity: StoreIdentity,
+  escaping: string,
+): Record<keyof typeof VERSIONS, Sealer> {
+  return {
+    // The mirror keeps records unescaped, so those read under another `escaping` must not open.
+    mirror: new Sealer(identity, `mirror ${escaping}`, VERSIONS.mirror),
+    history: new Sealer(identity, 'history', VERSIONS.history),
+    registry: new Sealer(identity, 'registry', VERSIONS.registry),
+  };
+}
+
+/**
+ * Encrypts values, so that whoever can read the store cannot read them. A sealed text is the format's
+ * version and a dot, and then the nonce, the tag and the ciphertext in base64.
+ */
 export class Sealer {
   /** Tells one secret from another, and reveals neither. */
   readonly id: string;
   private readonly secret: Buffer;
+  private readonly prefix: string;
 
-  constructor(apiKey: string, purpose: string) {
-    this.secret = Buffer.from(hkdfSync('sha256', apiKey, '', purpose, 32));
-    this.id = Buffer.from(hkdfSync('sha256', apiKey, '', `id of ${purpose}`, 4)).toString('hex');
+  constructor(identity: StoreIdentity, purpose: KeyPurpose, version: number) {
+    this.id = identity.idOfKey(purpose);
+    this.secret = identity.keyFor(purpose);
+    this.prefix = `${version}.`;
   }
 
   /** The key is authenticated too, so that no record opens in the place of another. */
@@ -21,13 +41,13 @@ export class Sealer {
     const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv(CIPHER, this.secret, nonce).setAAD(Buffer.from(key));
     const body = [cipher.update(JSON.stringify(value)), cipher.final()];
-    return VERSION + Buffer.concat([nonce, cipher.getAuthTag(), ...body]).toString('base64');
+    return this.prefix + Buffer.concat([nonce, cipher.getAuthTag(), ...body]).toString('base64');
   }
 
-  /** Gives undefined for another version, another API key, or a damaged record. */
+  /** Gives undefined for another version, another secret, or a damaged record. */
   open(key: string, sealed: string): unknown {
-    if (!sealed.startsWith(VERSION)) return undefined;
-    const bytes = Buffer.from(sealed.slice(VERSION.length), 'base64');
+    if (!sealed.startsWith(this.prefix)) return undefined;
+    const bytes = Buffer.from(sealed.slice(this.prefix.length), 'base64');
     try {
       const nonce = bytes.subarray(0, NONCE_BYTES);
       const decipher = createDecipheriv(CIPHER, this.secret, nonce, { authTagLength: TAG_BYTES })

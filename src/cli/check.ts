@@ -12,6 +12,7 @@ import {
 import { SITE_GAP } from '../admin/mirror/sync/probe-numbers.js';
 import type { ScanResult } from '../admin/mirror/sync/discovery.js';
 import type { mirrorSettings } from '../config/settings.js';
+import { StoreIdentity } from '../store/identity.js';
 import { checkRedis } from '../store/redis/health.js';
 import { createSqliteStore } from '../store/sqlite/store.js';
 import { Commands } from '../yalst/commands.js';
@@ -74,7 +75,7 @@ async function checkYalst(settings: Settings): Promise<YalstError | undefined> {
   const logger = pino({ enabled: false });
   const admin = createAdmin({
     yalst,
-    store: createSqliteStore(undefined, logger),
+    store: createSqliteStore(undefined, StoreIdentity.of(client.endpoint, settings), logger),
     logger,
     settings: { ...settings, cacheTtlMs: 0, historyDays: 0 },
   });

@@ -23,7 +23,8 @@ const MEANT_FOR_US = [
 /** PORT and HOST also end other names, such as DB_HOST and SUPPORT. */
 const JOINED = `((?:GATEWAY|YALST)_[A-Z_]+|(?<=[a-z\\d\\s./])(?:${UNPREFIXED}))=`;
 /** Settings of free text, in which a "#" is more likely part of the value than a comment. */
-const FREE_TEXT = /^((GATEWAY|YALST)_.*(TOKENS|URL|JWT|FILE|DIR|PLUGINS)|REDIS_URL|HTTPS?_PROXY)/i;
+const FREE_TEXT =
+  /^((GATEWAY|YALST)_.*(TOKENS|SECRET|URL|JWT|FILE|DIR|PLUGINS)|REDIS_URL|HTTPS?_PROXY)/i;
 
 /** The variables of `.env`. dotenv skips in silence what it cannot read, and this does not. */
 export function readEnvFile(): Variable[] {

@@ -23,7 +23,7 @@ export function setting<Schema extends z.ZodType>(
 }
 
 /** The secrets that may also be given as NAME_FILE. */
-export const FROM_FILES = ['YALST_API_KEY', 'GATEWAY_TOKENS'];
+export const FROM_FILES = ['YALST_API_KEY', 'GATEWAY_TOKENS', 'GATEWAY_STATE_SECRET'];
 
 export type Environment = Record<string, string | undefined>;
 

@@ -61,6 +61,19 @@ export const mirrorSettings = clientSettings.extend({
   mirrorMegabytes: whole('GATEWAY_MIRROR_MB', 256, 1),
   historyDays: whole('GATEWAY_HISTORY_DAYS', 90, 0, 36_500),
   historyMegabytes: whole('GATEWAY_HISTORY_MB', 256, 1),
+  stateSecret: setting(
+    'GATEWAY_STATE_SECRET',
+    'be the earlier API key, or a random text of 32 characters or more without spaces',
+    z
+      .string()
+      .overwrite(unquote)
+      .regex(/^[!-~]{32,}$/)
+      .refine(
+        (given) => !/^\$\{.*\}$/.test(given),
+        'hold the secret itself, but is a placeholder, such as ${NAME}, that nothing has filled in',
+      )
+      .optional(),
+  ),
   redisUrl: optionalUrl('REDIS_URL', /^rediss?:\/\/[^/]+(\/\d*)?$/, 'redis://localhost:6379'),
 });
 

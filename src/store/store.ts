@@ -1,7 +1,6 @@
-import { createHash } from 'node:crypto';
 import { YalstError } from '../yalst/errors/error.js';
-import type { Endpoint } from '../yalst/http/endpoint.js';
 import type { EventLog } from './event-log.js';
+import type { StoreIdentity } from './identity.js';
 import type { StoreLimits } from './limits.js';
 import type { Lease, Lock } from './locks.js';
 import type { RegistryListener, RegistryStore } from './registry.js';
@@ -9,6 +8,7 @@ import type { Replication, ReplicationListener, ReplicationOptions } from './rep
 
 /** What must last, or be shared among replicas. Every failure is a retryable YalstError. */
 export interface Store {
+  readonly identity: StoreIdentity;
   /** Rejects if the store can never be used. Nothing else has to wait for it. */
   readonly ready: Promise<void>;
   readonly eventLog: EventLog;
@@ -38,14 +38,6 @@ export interface KeyRecord {
   readonly stored: string | undefined;
   /** Resolves when the value would outlast the process. Undefined frees the key. */
   save: (value: string | undefined) => Promise<void>;
-}
-
-/** Keeps installations apart. It leaves out the scheme, so that a move to https keeps the records. */
-export function installationHash({ origin, path }: Pick<Endpoint, 'origin' | 'path'>): string {
-  return createHash('sha256')
-    .update(new URL(origin).host + path)
-    .digest('hex')
-    .slice(0, 16);
 }
 
 export function storeFull({ maxRecords }: StoreLimits): YalstError {

@@ -11,7 +11,7 @@ import {
 import { join } from 'node:path';
 import Libsql from 'libsql';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { installationHash } from '../../src/store/store.js';
+import { installationHash } from '../../src/store/identity.js';
 import {
   ROOT,
   runCommand,

@@ -1,5 +1,6 @@
 import { pino } from 'pino';
 import { createSqliteStore } from '../../src/store/sqlite/store.js';
+import { identityOf } from '../support/identity.js';
 import { testStore } from '../support/store-suite.js';
 
-testStore((limits) => createSqliteStore(undefined, pino({ enabled: false }), limits));
+testStore((limits) => createSqliteStore(undefined, identityOf(), pino({ enabled: false }), limits));

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { createThrottledLog } from '../../util/throttled-log.js';
 import { asYalstError } from '../../yalst/errors/error.js';
+import type { StoreIdentity } from '../identity.js';
 import { STORE_LIMITS, type StoreLimits } from '../limits.js';
 import type { Store } from '../store.js';
 import { RedisConnection, RedisFailure } from './connection.js';
@@ -14,11 +15,11 @@ import { RedisReplication } from './replication.js';
 /** The store that replicas share. */
 export function createRedisStore(
   url: string,
-  installation: string,
+  identity: StoreIdentity,
   logger: Logger,
   limits: StoreLimits = STORE_LIMITS,
 ): Store {
-  const prefix = `yalst-graphql:${installation}`;
+  const prefix = `yalst-graphql:${identity.id}`;
   const redis = new RedisConnection(url, logger);
   const parts: RedisParts = { prefix, limits, logger, redis, sendForWrite };
   const locks = new RedisLocks(parts);
@@ -45,6 +46,7 @@ export function createRedisStore(
   }
 
   return {
+    identity,
     // A Redis that is away at the start may come later.
     ready: Promise.resolve(),
     eventLog: new RedisEventLog(parts),

@@ -102,6 +102,13 @@ export class Database {
     return Object.values(row)[0];
   }
 
+  /** Writes the file anew. Even with `secure_delete`, pieces of old rows stay in pages that were rearranged. */
+  async vacuum(): Promise<void> {
+    if (this.path === IN_MEMORY) return;
+    // By default, libsql would build the whole copy in memory.
+    await this.inTurn(() => this.driver.exec('PRAGMA temp_store = FILE; VACUUM'));
+  }
+
   /** Empties the write-ahead log, which may still hold rows that were deleted. */
   checkpoint(): Promise<void> {
     return this.inTurn(() => this.driver.exec('PRAGMA wal_checkpoint(TRUNCATE)'));

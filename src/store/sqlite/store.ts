@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { createThrottledLog } from '../../util/throttled-log.js';
 import { YalstError } from '../../yalst/errors/error.js';
+import type { StoreIdentity } from '../identity.js';
 import { LocalLocks } from '../local-locks.js';
 import { STORE_LIMITS, type StoreLimits } from '../limits.js';
 import { type Store, storeFull } from '../store.js';
@@ -13,7 +14,6 @@ import { SqliteReplication } from './replication.js';
 
 export interface DataFile {
   folder: string;
-  installation: string;
   /** Whether to run in memory if the folder cannot be used. */
   isOptional: boolean;
 }
@@ -21,10 +21,11 @@ export interface DataFile {
 /** The store of a single gateway. Without a file, it lasts as long as the process. */
 export function createSqliteStore(
   file: DataFile | undefined,
+  identity: StoreIdentity,
   logger: Logger,
   limits: StoreLimits = STORE_LIMITS,
 ): Store {
-  const database = file ? openFile(file, logger) : Database.open(IN_MEMORY);
+  const database = file ? openFile(file, identity, logger) : Database.open(IN_MEMORY);
   const locks = new LocalLocks(limits);
   const logError = createThrottledLog(logger, 'error');
   let replication: SqliteReplication | undefined;
@@ -66,6 +67,7 @@ export function createSqliteStore(
   }
 
   return {
+    identity,
     get ready() {
       return loaded.then(() => undefined);
     },
@@ -100,10 +102,11 @@ export function createSqliteStore(
 }
 
 async function openFile(
-  { folder, installation, isOptional }: DataFile,
+  { folder, isOptional }: DataFile,
+  identity: StoreIdentity,
   logger: Logger,
 ): Promise<Database> {
-  const path = resolve(folder, `${installation}.sqlite`);
+  const path = resolve(folder, `${identity.id}.sqlite`);
   try {
     if (statSync(path, { throwIfNoEntry: false })?.size === 0) {
       logger.warn({ path }, 'The data file is empty, so it holds none of the earlier keys');

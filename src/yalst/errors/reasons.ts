@@ -93,6 +93,9 @@ export const REASONS = {
   ACCESS_DENIED: misconfigured('A web server or proxy in front of yalst refuses the gateway.'),
   POST_NOT_SUPPORTED: misconfigured('YALST_METHOD is post, and this yalst does not take a POST.'),
   HISTORY_DISABLED: misconfigured('The history is switched off: GATEWAY_HISTORY_DAYS is 0.'),
+  STATE_SECRET_MISMATCH: misconfigured(
+    "The gateway's state was sealed under another secret. Set GATEWAY_STATE_SECRET to that secret, or to the earlier API key if it had no value then.",
+  ),
   TLS_FAILURE: misconfigured("No trusted TLS connection to yalst's server can be made."),
 
   REQUEST_NOT_UNDERSTOOD: unexpected('yalst did not understand what the gateway sent.'),

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { installationHash } from '../../../src/store/store.js';
+import { installationHash } from '../../../src/store/identity.js';
 import { ANY_AGE } from '../../support/mirror.js';
 import {
   CREATE_CUSTOMER,

@@ -3,6 +3,7 @@ import { pino } from 'pino';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { STORE_LIMITS } from '../../../src/store/limits.js';
 import { createRedisStore } from '../../../src/store/redis/store.js';
+import { identityOf } from '../../support/identity.js';
 import { EVENTS } from '../../support/history.js';
 import { addCustomers, FRESH } from '../../support/mirror.js';
 import {
@@ -180,7 +181,7 @@ describe('the limits of the history', () => {
   /** A log alone, which `add` gives an event of so many bytes for each of these customers. */
   async function openLog(limits) {
     const history = { ttlMs: 3_600_000, maxBytes: 2 ** 30, ...limits };
-    const store = createRedisStore(world.redis.url, 'one', pino({ enabled: false }), {
+    const store = createRedisStore(world.redis.url, identityOf(), pino({ enabled: false }), {
       ...STORE_LIMITS,
       history,
     });

@@ -3,6 +3,7 @@ import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createRedisStore } from '../../../src/store/redis/store.js';
 import { MAX_BATCH } from '../../../src/store/replication.js';
+import { identityOf } from '../../support/identity.js';
 import { addCustomers, ANY_AGE, whenComplete } from '../../support/mirror.js';
 import { CUSTOMERS, PROVISION, PROVISION_INPUT as input } from '../../support/operations.js';
 import { startRedisProxy } from '../../support/redis.js';
@@ -45,7 +46,7 @@ test('on three replicas, 200 provisionings at once all succeed', async () => {
 
 test('100,000 changes at once go to Redis in bounded batches, and reach another replica', async () => {
   function open(url) {
-    const store = createRedisStore(url, 'one', pino({ enabled: false }));
+    const store = createRedisStore(url, identityOf(), pino({ enabled: false }));
     onTestFinished(() => store.close());
     const seen = new Map();
     const listener = { changed: (key, text) => seen.set(key, text), reset: () => seen.clear() };

@@ -3,6 +3,7 @@ import { pino } from 'pino';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { createRedisStore } from '../../../src/store/redis/store.js';
 import { STORE_LIMITS } from '../../../src/store/limits.js';
+import { identityOf } from '../../support/identity.js';
 import { serve } from '../../support/command.js';
 import {
   CREATE_CUSTOMER,
@@ -26,7 +27,7 @@ beforeEach(async () => {
 });
 
 const storeFor = (limits, installation = 'one') =>
-  createRedisStore(redis.url, installation, pino({ enabled: false }), limits);
+  createRedisStore(redis.url, identityOf(installation), pino({ enabled: false }), limits);
 
 describe('the Redis store', () => {
   testStore(storeFor);

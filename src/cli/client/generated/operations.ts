@@ -152,6 +152,8 @@ export type ErrorReason =
   | 'SITE_NOT_FOUND'
   /** The record has changed since it was read. Read it again. */
   | 'STALE_VERSION'
+  /** The gateway's state was sealed under another secret. Set GATEWAY_STATE_SECRET to that secret, or to the earlier API key if it had no value then. */
+  | 'STATE_SECRET_MISMATCH'
   /** The store of locks and idempotency keys is away or full. */
   | 'STORE_UNAVAILABLE'
   /** yalst did not answer in time. */
