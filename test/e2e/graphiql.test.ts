@@ -9,6 +9,8 @@ const DEMO_TABS = ['Overview', 'Customer', 'Search', 'Trials', 'Provision', 'Err
 const LIVE_TABS = ['Overview', 'Customer', 'Search', 'Trials', 'Changes'];
 const SECRET = 's'.repeat(32);
 
+const storedTitle = (name) => `"title":"${name}"`;
+
 const startDemo = (env) => whenServing(startCommand(['demo'], { PORT: '0', ...env }));
 
 async function stop({ child, exit, origin }) {
@@ -42,7 +44,8 @@ async function open({ origin }, path = '/graphql') {
     names: () => page.locator('.graphiql-tab-button').allInnerTexts(),
     query: () => textOf('.graphiql-query-editor'),
     response: () => textOf('.graphiql-response'),
-    stored: () => page.evaluate(() => JSON.stringify([localStorage, sessionStorage])),
+    stored: () =>
+      page.evaluate(() => Object.entries({ ...localStorage, ...sessionStorage }).join()),
     showDocs: () => page.getByLabel('Show Documentation Explorer').click(),
     async select(name) {
       await page.getByRole('tab').filter({ hasText: name }).click();
@@ -66,7 +69,7 @@ async function open({ origin }, path = '/graphql') {
     async add(name, selection = '__typename') {
       await page.getByLabel('New tab').click();
       await tab.paste('.graphiql-query-editor', `query ${name} { ${selection} }`);
-      await eventually(tab.stored).toContain(`\\"title\\":\\"${name}\\"`);
+      await eventually(tab.stored).toContain(storedTitle(name));
     },
     async giveToken(token) {
       await page.getByLabel('Token for the gateway').fill(token);
@@ -87,7 +90,9 @@ async function open({ origin }, path = '/graphql') {
 
 test('/ leads to GraphiQL, where every tab runs against the demo', async () => {
   const demo = await startDemo();
-  const { page, names, select, run } = await open(demo, '/');
+  const { page, names, select, run, stored } = await open(demo, '/');
+  await eventually(stored).toContain('tabState');
+  await page.reload();
   await eventually(names).toEqual(DEMO_TABS);
   await run('"totalCount": 36');
   const results = {
@@ -175,7 +180,7 @@ test('a token is entered once, serves the docs and every tab, and is kept nowher
 test('a link opens its query in a tab, and the page writes no query into the address', async () => {
   const demo = await startDemo();
   const link = (name) => `/graphql?query=${encodeURIComponent(`query ${name} { __typename }`)}`;
-  const { page, names, run, add, stored } = await open(demo, link('First'));
+  const { page, names, run, add, stored, query } = await open(demo, link('First'));
   await eventually(names).toEqual(['First', ...DEMO_TABS]);
   await run('"Query"');
   await add('Typed', 'customers(search: "Secret4me") { totalCount }');
@@ -183,8 +188,11 @@ test('a link opens its query in a tab, and the page writes no query into the add
 
   await page.goto(demo.origin + link('Second'));
   await eventually(names).toEqual(['First', ...DEMO_TABS, 'Typed', 'Second']);
-  await eventually(stored).toContain('Second');
   expect(page.url()).toBe(`${demo.origin}/graphql`);
+  await eventually(stored).toContain(storedTitle('Second'));
+  await page.reload();
+  await eventually(query).toContain('query Second');
+  expect(await names()).toHaveLength(DEMO_TABS.length + 3);
 });
 
 test("on one port, the demo's mutations never reach a real yalst, and each mode keeps its tabs", async () => {

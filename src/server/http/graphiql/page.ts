@@ -32,7 +32,7 @@ const TOKEN_DIALOG = String.raw`
         <input type="password" autocomplete="off" required pattern="\s*(Bearer +)?[!-~]+\s*" />
       </label>
       <p role="alert"></p>
-      <p>It serves every tab and the docs. The page forgets it when you reload.</p>
+      <p>One token serves every tab and the docs, until you reload the page.</p>
       <button value="use">Use token</button>
     </form>
   </dialog>`;

@@ -7,7 +7,7 @@ declare const YogaGraphiQL: { renderYogaGraphiQL: (root: Element, options: objec
 export function startGraphiql(
   mode: string,
   root: Element,
-  options: { defaultTabs: object[] },
+  options: { defaultTabs: { query: string }[] },
 ): void {
   // Each mode has keys of its own, so the demo's mutations never open on a real yalst.
   const prefix = `yalst-graphql:${mode}:`;
@@ -33,19 +33,25 @@ export function startGraphiql(
   }
 
   /** A link's query opens once, and leaves the address, from where a reload would open it again. */
-  function takeLinkedTab(): { query: string; variables: string } | undefined {
+  function takeLinkedQuery(): string | null {
     const address = new URL(location.href);
     const query = address.searchParams.get('query');
     address.searchParams.delete('query');
     history.replaceState(null, '', address);
-    return query ? { query, variables: '' } : undefined;
+    return query;
   }
 
-  const linkedTab = takeLinkedTab();
+  const linkedQuery = takeLinkedQuery();
+  const defaultTabs = [...(linkedQuery ? [{ query: linkedQuery }] : []), ...options.defaultTabs];
+  // GraphiQL opens the tab that holds the stored query, and adds one if there is no such tab.
+  if (linkedQuery || !storage.getItem('graphiql:tabState')) {
+    storage.setItem('graphiql:query', defaultTabs[0]?.query ?? '');
+    storage.removeItem('graphiql:variables');
+  }
+
   YogaGraphiQL.renderYogaGraphiQL(root, {
     ...options,
-    ...linkedTab,
-    defaultTabs: [linkedTab ?? [], options.defaultTabs, takeReleasedTabs()].flat(),
+    defaultTabs: [...defaultTabs, ...takeReleasedTabs()],
     storage,
     // Yoga's own handler would write the query into the address, with any password in it.
     onEditQuery: undefined,
