@@ -1,5 +1,6 @@
 import { useReactiveVar } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
+import { Announcements } from './components/Announcements';
 import { TokenForm } from './components/TokenForm';
 import { isLive } from './live';
 import { useRoute } from './route';
@@ -39,6 +40,7 @@ export function App(): ReactNode {
         {asksForToken && <TokenForm onDone={() => setWantsToken(false)} />}
         {screenFor(section, id)}
       </main>
+      <Announcements />
     </>
   );
 }

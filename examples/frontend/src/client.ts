@@ -28,4 +28,5 @@ export const FROM_MIRROR = {
 export const FRESH = {
   context: { headers: { 'Cache-Control': 'no-cache' } },
   fetchPolicy: 'network-only',
+  errorPolicy: 'all',
 } as const;

@@ -1,9 +1,10 @@
-import { CombinedGraphQLErrors, makeVar } from '@apollo/client';
+import { makeVar } from '@apollo/client';
 import { useEffect } from 'react';
 import * as rx from 'rxjs';
 import { client } from './client';
 import { graphql } from './generated';
 import { tokenChanges } from './token';
+import { codeOf } from './wording';
 
 const PRESENT = graphql(`
   query Present {
@@ -32,10 +33,6 @@ export const isLive = makeVar(false);
 /** The id of each customer that has changed, or null if anything may have. */
 const changes = new rx.Subject<string | null>();
 let cursor: string | undefined;
-
-export function hasCode(error: unknown, code: string): boolean {
-  return CombinedGraphQLErrors.is(error) && error.errors[0]?.extensions?.code === code;
-}
 
 async function startFromPresent(): Promise<string> {
   const { data } = await client.query({ query: PRESENT, fetchPolicy: 'no-cache' });
@@ -76,9 +73,9 @@ const stream = rx
     }),
     rx.finalize(() => isLive(false)),
     rx.catchError((error) => {
-      if (hasCode(error, 'CURSOR_EXPIRED')) cursor = undefined;
+      if (codeOf(error) === 'CURSOR_EXPIRED') cursor = undefined;
       // A history that is off comes back only with a restart, so it is asked for less often.
-      return hasCode(error, 'HISTORY_DISABLED') ? rx.timer(HISTORY_OFF_MS) : rx.EMPTY;
+      return codeOf(error) === 'HISTORY_DISABLED' ? rx.timer(HISTORY_OFF_MS) : rx.EMPTY;
     }),
     rx.repeat({ delay: RECONNECT_MS }),
   );

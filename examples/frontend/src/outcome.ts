@@ -1,5 +1,6 @@
 import { graphql } from './generated';
 import type { FailureFragment } from './generated/graphql';
+import { codeOf, explain, type Issue } from './wording';
 
 graphql(`
   fragment Failure on YalstError {
@@ -37,43 +38,54 @@ graphql(`
 /** What a form tells its user after it was sent. */
 export interface Outcome {
   kind?: 'success' | 'failure';
+  /** What has happened. */
   summary: string;
+  /** What to do in the form. A user who has left the form does not get it. */
+  advice?: string;
   details?: string[];
-  issues?: { path: string[]; message: string }[];
+  issues?: Issue[];
 }
+
+const NOTHING_SAVED = 'Nothing was saved.';
+const HALFWAY = 'Saving stopped halfway.';
 
 export function outcomeOf(failure: FailureFragment): Outcome {
   const details = [failure.message];
   switch (failure.__typename) {
     case 'ValidationError':
-      return { summary: 'Nothing was saved. Correct the marked fields.', issues: failure.issues };
+      return {
+        summary: NOTHING_SAVED,
+        advice: 'Correct the marked fields.',
+        issues: failure.issues,
+      };
     case 'ConflictError':
     case 'LicenseError':
     case 'NotFoundError':
-      return { summary: 'Nothing was saved this time.', details };
+      return { summary: NOTHING_SAVED, details };
     case 'UnavailableError':
-      return { summary: 'Nothing was saved. Try again in a moment.', details };
+      return { summary: NOTHING_SAVED, advice: 'Try again in a moment.', details };
     case 'ConfigurationError':
     case 'UnexpectedError':
-      return { summary: 'Nothing was saved. Tell an administrator.', details };
+      return { summary: `${NOTHING_SAVED} Tell an administrator.`, details };
     case 'PartialWriteError':
-      return failure.issues.length > 0 ? refusedHalfway(failure) : unfinished(failure);
+      return failure.issues.length > 0 ? refusedHalfway(failure) : stoppedHalfway(failure);
     case 'OutcomeUnknownError':
-      return unfinished(failure);
+      return stoppedHalfway(failure);
     default:
       // The compiler refuses this line if a case is missing.
       return failure satisfies never;
   }
 }
 
-type Unfinished = Extract<FailureFragment, { overwritten: unknown }>;
+type HalfwayFailure = Extract<FailureFragment, { overwritten: unknown }>;
 
 /** Some faults only yalst can find, such as a password that is too easy. */
-function refusedHalfway(failure: Extract<Unfinished, { issues: unknown }>): Outcome {
+function refusedHalfway(failure: Extract<HalfwayFailure, { issues: unknown }>): Outcome {
   const { customerId, siteId, issues } = failure;
   const records = [customerId && `customer ${customerId}`, siteId && `site ${siteId}`];
   return {
-    summary: 'Saving stopped halfway. Correct the marked fields, and send the form again.',
+    summary: HALFWAY,
+    advice: 'Correct the marked fields, and send the form again.',
     details: [
       `Part of it is saved, in ${records.filter(Boolean).join(' and ')}.`,
       ...oldValues(failure),
@@ -82,24 +94,33 @@ function refusedHalfway(failure: Extract<Unfinished, { issues: unknown }>): Outc
   };
 }
 
-function unfinished(failure: Unfinished): Outcome {
-  return {
-    summary: failure.retryable
-      ? 'Saving stopped halfway. Send the form again to finish it.'
-      : 'Some of this may have been saved. Look at the customer before you go on.',
-    details: [failure.message, ...oldValues(failure)],
-  };
+function stoppedHalfway(failure: HalfwayFailure): Outcome {
+  const details = [failure.message, ...oldValues(failure)];
+  return failure.retryable
+    ? { summary: HALFWAY, advice: 'Send the form again to finish it.', details }
+    : {
+        summary: 'Some of this may have been saved. Look at the customer before you go on.',
+        details,
+      };
 }
 
 /** yalst keeps no other copy of them. */
-function oldValues({ overwritten }: Unfinished): string[] {
+function oldValues({ overwritten }: HalfwayFailure): string[] {
   return overwritten.map(({ path, previous }) => `${path} was “${previous ?? ''}”.`);
 }
 
-/** Every form can be repeated safely, because it has `ifVersion` or an idempotency key. */
+/** Whether the gateway has turned a request away for its token, before anything ran. */
+export function isTurnedAway(error: unknown): boolean {
+  return codeOf(error) === 'UNAUTHENTICATED' || codeOf(error) === 'FORBIDDEN';
+}
+
+/** For a request that has no result. Every form can be repeated without doing anything twice. */
 export function outcomeOfError(error: unknown): Outcome {
+  const details = [explain(error)];
+  if (isTurnedAway(error)) return { summary: NOTHING_SAVED, details };
   return {
-    summary: 'The request failed. It is safe to send the form again.',
-    details: [error instanceof Error ? error.message : String(error)],
+    summary: 'It is not known whether this was saved.',
+    advice: 'It is safe to send the form again.',
+    details,
   };
 }

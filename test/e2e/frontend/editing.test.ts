@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, startBackOffice } from './back-office.js';
+import { eventually, MAINTENANCE, startBackOffice } from './back-office.js';
 
 test("a customer's page is headed by its company, or else by its number", async () => {
   const { open } = await startBackOffice();
@@ -116,4 +116,47 @@ test('a customer is found, opened and saved by keyboard alone', async () => {
   await page.keyboard.press('Enter');
   await eventually(alert).toBe('Saved.');
   expect(database.customers.get(17).phone).toBe('0117 555');
+});
+
+test('Discard my edits takes the notice and the marks away with the edits', async () => {
+  const { open } = await startBackOffice();
+  const { fill, press, alert, issues, field } = await open('customers/17');
+  await fill({ 'E-mail': 'nobody' });
+  await press('Save');
+  await eventually(alert).toContain('Correct the marked fields');
+  await press('Discard my edits');
+  expect([await alert(), await issues()]).toEqual(['', {}]);
+  expect(await field('E-mail').inputValue()).toBe('office@avon-books.example');
+});
+
+test('the spaces around pasted text are not saved', async () => {
+  const { open, database } = await startBackOffice();
+  const { fill, press, alert } = await open('customers/17');
+  await fill({ 'E-mail': ' pay@avon-books.example ' });
+  await press('Save');
+  await eventually(alert).toBe('Saved.');
+  expect(database.customers.get(17).email).toBe('pay@avon-books.example');
+});
+
+test('a page that was opened while yalst was down can be tried again', async () => {
+  const { open, yalst } = await startBackOffice();
+  yalst.fault = () => ({ answer: MAINTENANCE });
+  const { press, alert, field } = await open('customers/17');
+  await eventually(alert).toContain('maintenance');
+  yalst.fault = undefined;
+  await press('Try again');
+  expect(await field('Company').inputValue()).toBe('Avon Books');
+  expect(await alert()).toBe('');
+});
+
+test("a proxy's 502 is put into words for staff", async () => {
+  const { open } = await startBackOffice();
+  const { page, fill, press, alert } = await open('customers/17');
+  await fill({ Phone: '1' });
+  await page.route('**/graphql', (route) => route.fulfill({ status: 502, body: 'Bad Gateway' }));
+  await press('Save');
+  await eventually(alert).toMatch(/^It is not known whether.*The gateway cannot be reached.$/s);
+  await press('Discard my edits');
+  await page.getByRole('link', { name: 'Trials' }).click();
+  await eventually(alert).toBe('The gateway cannot be reached.');
 });

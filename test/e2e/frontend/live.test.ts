@@ -65,7 +65,9 @@ test('every screen follows changes, over one stream', async () => {
 
   await tab.follow('Customers');
   await tab.follow('Aare Cycles');
-  await eventually(tab.history).toMatch(/Site 2-1 updated\s+License: .* → “FULL”/);
+  await eventually(tab.history).toMatch(
+    /Site www.mueritz-cycles.example updated\s+License: .* → “FULL”/,
+  );
   await run(UPDATE, { id: 2, input: { phone: '0381 555' } });
   await eventually(() => tab.field('Phone').inputValue()).toBe('0381 555');
   expect(await tab.alert()).toBe('');
@@ -115,6 +117,7 @@ test('a form with unsaved edits is told of a change, and is not overwritten', as
 
   await tab.fill({ Street: 'Mine 2' });
   await run(UPDATE, { id: 3, input: { phone: '2' } });
+  await eventually(tab.alert).toContain('Phone is now “2”');
   await tab.press('Discard my edits');
   expect(await values()).toEqual(['Mine 1', '2']);
 });
@@ -164,7 +167,7 @@ test.each(['SIGTERM', 'SIGKILL'])(
     await stop(signal);
     await eventually(tab.status).toBe('Not live');
     await other.follow('Avon Coffee');
-    await eventually(other.alert).not.toBe('');
+    await eventually(other.alert).toMatch(/^The gateway cannot be reached./);
     await start();
     await eventually(other.heading).toBe('Avon Coffee');
     await rename(17, 'Avon Prints');

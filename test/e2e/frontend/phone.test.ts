@@ -23,6 +23,7 @@ test('at a width of 375 px, no screen has to be scrolled sideways', async () => 
   await press('Save');
   await eventually(alert).toBe('Saved.');
   await page.locator('.history').getByText('SSSS').waitFor();
+  await press('Change package');
   expect(await tooWide()).toEqual([]);
 
   await follow('Trials');
@@ -34,4 +35,29 @@ test('at a width of 375 px, no screen has to be scrolled sideways', async () => 
   await press('Token');
   await field('Domain').waitFor();
   expect(await tooWide()).toEqual([]);
+});
+
+test('at a width of 375 px, a result shows where the user is looking', async () => {
+  const { open, database } = await startBackOffice();
+  const { page, press, column, field } = await open('trials');
+  await page.setViewportSize({ width: 375, height: 667 });
+  await eventually(() => column(2)).toHaveLength(10);
+  const [changed, extended] = (await column(2)).slice(-2);
+  const isInView = (text) =>
+    page.getByText(text).evaluate((notice) => {
+      const { top, bottom } = notice.getBoundingClientRect();
+      return top >= 0 && bottom <= innerHeight;
+    });
+
+  await press(`Extend ${changed}`);
+  [...database.sites.values()].find(({ domain }) => domain === changed).email = 'a@b.example';
+  await press('Save');
+  await eventually(() => isInView('Not extended')).toBe(true);
+  expect(await field('New last day').isVisible()).toBe(true);
+  await press('Cancel');
+
+  await press(`Extend ${extended}`);
+  await press('Save');
+  await eventually(() => isInView(`The trial of ${extended} ends`)).toBe(true);
+  expect(await page.evaluate(() => scrollY)).toBeGreaterThan(200);
 });

@@ -26,7 +26,7 @@ test('the page asks for a token, keeps it over a reload, and forgets it when tol
 
   await press('Token');
   await press('Forget token');
-  await eventually(alert).toContain('Send a token');
+  await eventually(alert).toBe('Enter your token.');
   expect(await column(2)).toEqual([]);
 });
 
@@ -36,7 +36,8 @@ test('a form keeps its text while the token is changed for one that may write', 
   await giveToken(tab, READ);
   await tab.fill({ Phone: '0381 555' });
   await tab.press('Save');
-  await eventually(tab.alert).toContain('may only read');
+  await eventually(tab.alert).toMatch(/^Nothing was saved.\s+You are not allowed to do this/);
+  expect(await tab.alert()).not.toContain('again');
 
   await tab.press('Token');
   await giveToken(tab, 'wrong');

@@ -1,9 +1,10 @@
 import { useMutation } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
 import { graphql } from '../generated';
-import type { EditableFragment, FailureFragment } from '../generated/graphql';
+import type { EditableFragment } from '../generated/graphql';
 import { type Outcome, outcomeOf } from '../outcome';
-import { Field, Form } from './Form';
+import { Field, trimmed } from './Field';
+import { Form } from './Form';
 import { Notice } from './Notice';
 
 graphql(`
@@ -51,17 +52,14 @@ interface Draft {
 }
 
 interface Props {
-  /** Missing while the record cannot be read. */
-  latest?: EditableFragment;
-  reload: () => Promise<EditableFragment | FailureFragment>;
+  latest: EditableFragment;
+  reload: () => Promise<EditableFragment | undefined>;
 }
 
 export function CustomerForm({ latest, reload }: Props): ReactNode {
   const [draft, setDraft] = useState<Draft>();
   const [update, { loading: isSaving }] = useMutation(SAVE);
-  const shown = draft ?? (latest && { seen: latest, edits: {} });
-  if (!shown) return null;
-  const { seen, edits } = shown;
+  const { seen, edits } = draft ?? { seen: latest, edits: {} };
 
   function edit(name: Name, value: string): void {
     const next = { ...edits, [name]: value };
@@ -75,7 +73,7 @@ export function CustomerForm({ latest, reload }: Props): ReactNode {
   }
 
   async function save(): Promise<Outcome> {
-    const variables = { id: seen.id, ifVersion: seen.version, input: edits };
+    const variables = { id: seen.id, ifVersion: seen.version, input: trimmed(edits) };
     const result = (await update({ variables })).data!.updateCustomer;
     if (result.__typename !== 'Customer') {
       return result.reason === 'STALE_VERSION' ? catchUp() : outcomeOf(result);
@@ -87,20 +85,24 @@ export function CustomerForm({ latest, reload }: Props): ReactNode {
   }
 
   async function catchUp(): Promise<Outcome> {
-    const newer = await reload();
-    if (newer.__typename !== 'Customer') return outcomeOf(newer);
+    // If the read fails, the page says why, and the next save conflicts again.
+    const newer = (await reload()) ?? seen;
     putUnderEdits(newer);
     return {
       summary: 'Not saved: this customer was changed while you were editing.',
-      details: [
-        ...differences({ seen, edits }, newer),
-        'What you typed is still in the form. Check it, and save again.',
-      ],
+      advice: 'What you typed is still in the form. Check it, and save again.',
+      details: differences({ seen, edits }, newer),
     };
   }
 
   return (
-    <Form button="Save" onSubmit={save}>
+    <Form
+      subject={seen.company ?? `Customer ${seen.id}`}
+      button="Save"
+      hasEdits={draft !== undefined}
+      onSubmit={save}
+      discard={draft && { label: 'Discard my edits', onClick: () => setDraft(undefined) }}
+    >
       <div className="fields">
         {FIELDS.map(([name, label]) => {
           const Control = name === 'notes' ? 'textarea' : 'input';
@@ -117,18 +119,15 @@ export function CustomerForm({ latest, reload }: Props): ReactNode {
           );
         })}
       </div>
-      {latest && latest.version !== seen.version && !isSaving && (
+      {latest.version !== seen.version && !isSaving && (
         <Notice
           kind="warning"
           summary="This customer has changed since you began to edit."
-          details={differences(shown, latest)}
+          details={differences({ seen, edits }, latest)}
         >
           <div className="buttons">
             <button type="button" onClick={() => putUnderEdits(latest)}>
               Keep my edits
-            </button>
-            <button type="button" onClick={() => setDraft(undefined)}>
-              Discard my edits
             </button>
           </div>
         </Notice>

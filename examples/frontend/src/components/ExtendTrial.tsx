@@ -3,7 +3,8 @@ import { type ReactNode, useState } from 'react';
 import { graphql } from '../generated';
 import type { TrialFragment } from '../generated/graphql';
 import { type Outcome, outcomeOf } from '../outcome';
-import { Field, Form } from './Form';
+import { Form } from './Form';
+import { LastDayField } from './LastDayField';
 import { Notice } from './Notice';
 
 const EXTEND = graphql(`
@@ -26,42 +27,45 @@ interface Props {
   /** As it was when the form opened. Its version keeps a license bought since then from ending. */
   trial: TrialFragment;
   hasChanged: boolean;
-  onClose: (outcome?: Outcome) => void;
+  onClose: () => void;
 }
 
 export function ExtendTrial({ trial, hasChanged, onClose }: Props): ReactNode {
-  const [expiresOn, setExpiresOn] = useState(() => suggestedDay(trial));
-  const [extend, { loading: isSaving }] = useMutation(EXTEND);
+  const [typedDay, setTypedDay] = useState<string>();
+  const expiresOn = typedDay ?? suggestedDay(trial);
+  // A new last day is a new place in the table. The rows move first, and then the outcome shows.
+  const [extend, { loading: isSaving }] = useMutation(EXTEND, {
+    refetchQueries: 'active',
+    awaitRefetchQueries: true,
+  });
   const name = trial.domain ?? trial.id;
 
-  async function save(): Promise<Outcome | void> {
+  async function save(): Promise<Outcome> {
     const variables = { id: trial.id, ifVersion: trial.version, expiresOn };
     const result = (await extend({ variables })).data!.updateSite;
     if (result.__typename === 'Site') {
-      return onClose({ kind: 'success', summary: `The trial of ${name} ends on ${expiresOn}.` });
+      return { kind: 'success', summary: `The trial of ${name} ends on ${expiresOn}.` };
     }
     if (result.reason !== 'STALE_VERSION') return outcomeOf(result);
-    onClose({
-      summary: `Not extended: ${name} was changed meanwhile.`,
-      details: ['If it is still a trial, the table shows its last day.'],
-    });
+    return { summary: `Not extended: ${name} was changed meanwhile.` };
   }
 
   return (
-    <Form button="Save" onSubmit={save} onCancel={() => onClose()}>
-      <Field label="New last day" path="input.license">
-        {(control) => (
-          <input
-            {...control}
-            type="date"
-            required
-            autoFocus
-            max="9999-12-31"
-            value={expiresOn}
-            onChange={(event) => setExpiresOn(event.target.value)}
-          />
-        )}
-      </Field>
+    <Form
+      subject={name}
+      button="Save"
+      hasEdits={typedDay !== undefined}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <LastDayField
+        label="New last day"
+        license={trial.license}
+        required
+        autoFocus
+        value={expiresOn}
+        onChange={(event) => setTypedDay(event.target.value)}
+      />
       {hasChanged && !isSaving && (
         <Notice kind="warning" summary="This site has changed. Cancel, and look at it again." />
       )}

@@ -1,22 +1,35 @@
-import { createContext, type ReactNode, use, useEffect, useId, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { type Outcome, outcomeOfError } from '../outcome';
+import { useQuestionBeforeLeaving } from '../route';
+import { describeIssue, labelOf } from '../wording';
+import { announce, forgetSuccesses } from './Announcements';
+import { IssuesContext } from './Field';
 import { Notice } from './Notice';
 
-const OutcomeContext = createContext<Outcome | undefined>(undefined);
-
-interface FormProps {
+interface Props {
+  /** What the form saves, such as a company's name. It heads an outcome that comes too late. */
+  subject: string;
   button: string;
-  onSubmit: () => Promise<Outcome | void>;
-  onCancel?: () => void;
+  hasEdits?: boolean;
+  onSubmit: () => Promise<Outcome>;
+  /** For a form that closes after a success, or with its Cancel button. */
+  onClose?: () => void;
+  /** For a form that stays open: a button that throws away what was typed. */
+  discard?: { label: string; onClick: () => void };
   children: ReactNode;
 }
 
-export function Form({ button, onSubmit, onCancel, children }: FormProps): ReactNode {
+export function Form(props: Props): ReactNode {
+  const { subject, button, hasEdits = false, onSubmit, onClose, discard, children } = props;
   const form = useRef<HTMLFormElement>(null);
   const [outcome, setOutcome] = useState<Outcome>();
   const [isSending, setSending] = useState(false);
+  useQuestionBeforeLeaving(hasEdits);
 
+  // The user is taken to the first field that is wrong, or else to the notice.
   useEffect(() => {
+    if (!outcome) return;
+    form.current?.querySelector('.outcome')?.scrollIntoView({ block: 'nearest' });
     form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus();
   }, [outcome]);
 
@@ -25,26 +38,46 @@ export function Form({ button, onSubmit, onCancel, children }: FormProps): React
     if (isSending) return;
     setSending(true);
     setOutcome(undefined);
-    setOutcome((await onSubmit().catch(outcomeOfError)) ?? undefined);
+    forgetSuccesses();
+    const next = await onSubmit().catch(outcomeOfError);
     setSending(false);
+    if (!form.current) return announce(forUserWhoHasLeft(subject, next));
+    if (next.kind !== 'success' || !onClose) return setOutcome(next);
+    announce(next);
+    onClose();
   }
 
-  function forgetSuccess(): void {
+  function onEdit(): void {
+    forgetSuccesses();
     if (outcome?.kind === 'success') setOutcome(undefined);
   }
 
+  function discardEdits(): void {
+    setOutcome(undefined);
+    discard?.onClick();
+  }
+
   return (
-    <form ref={form} className="card" onSubmit={submit} onChange={forgetSuccess}>
-      <OutcomeContext value={outcome}>{children}</OutcomeContext>
-      {outcome && <Notice {...outcome} />}
+    <form ref={form} className="card" onSubmit={submit} onChange={onEdit}>
+      <IssuesContext value={outcome?.issues}>{children}</IssuesContext>
+      {outcome && (
+        <div className="outcome">
+          <Notice {...outcome} summary={[outcome.summary, outcome.advice].join(' ').trim()} />
+        </div>
+      )}
       <div className="buttons">
         {/* A button that is `disabled` would lose the keyboard's focus. */}
         <button className="primary" aria-disabled={isSending}>
           {button}
         </button>
-        {onCancel && (
-          <button type="button" onClick={onCancel}>
+        {onClose && (
+          <button type="button" onClick={onClose}>
             Cancel
+          </button>
+        )}
+        {discard && !isSending && (
+          <button type="button" onClick={discardEdits}>
+            {discard.label}
           </button>
         )}
       </div>
@@ -52,31 +85,9 @@ export function Form({ button, onSubmit, onCancel, children }: FormProps): React
   );
 }
 
-interface FieldProps {
-  label: string;
-  /** Its place in the mutation's arguments, such as "input.customer.email". */
-  path: string;
-  children: (control: { id: string; 'aria-invalid': boolean }) => ReactNode;
-}
-
-/** A label, a control, and the issues that the gateway has found in it. */
-export function Field({ label, path, children }: FieldProps): ReactNode {
-  const id = useId();
-  const outcome = use(OutcomeContext);
-  const issues =
-    outcome?.issues?.filter((issue) => `${issue.path.join('.')}.`.startsWith(`${path}.`)) ?? [];
-  const control = { id, 'aria-invalid': issues.length > 0, 'aria-describedby': `${id}-issues` };
-
-  return (
-    <div className="field">
-      <label htmlFor={id}>{label}</label>
-      {children(control)}
-      <div id={`${id}-issues`} className="issues">
-        {issues.map(({ path, message }) => (
-          // The gateway's message starts with the path, which means nothing to a user.
-          <p key={message}>{message.replace(path.join('.'), 'This').replace(/^This: /, '')}</p>
-        ))}
-      </div>
-    </div>
-  );
+/** The form is gone, so the notice itself must say what was sent and which fields were wrong. */
+function forUserWhoHasLeft(subject: string, outcome: Outcome): Outcome {
+  const { summary, details = [], issues = [] } = outcome;
+  const faults = issues.map((issue) => describeIssue(issue, labelOf(issue.path.at(-1) ?? '')));
+  return { ...outcome, summary: `${subject}: ${summary}`, details: [...details, ...faults] };
 }

@@ -1,8 +1,10 @@
 import { useQuery } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
+import { FROM_MIRROR } from '../client';
 import { graphql } from '../generated';
 import type { EventFragment } from '../generated/graphql';
-import { hasCode, useLive } from '../live';
+import { useLive } from '../live';
+import { codeOf, explain, labelOf } from '../wording';
 
 graphql(`
   fragment Event on ChangeEvent {
@@ -11,6 +13,10 @@ graphql(`
     action
     subject
     siteId
+    site {
+      id
+      domain
+    }
     caller
     exact
     changes {
@@ -38,16 +44,18 @@ const HISTORY = graphql(`
 export function History({ customerId }: { customerId: string }): ReactNode {
   const [before, setBefore] = useState<string | null>(null);
   const { data, previousData, error, refetch } = useQuery(HISTORY, {
+    ...FROM_MIRROR,
     variables: { customerId, before },
     fetchPolicy: 'network-only',
   });
   useLive(refetch, customerId);
-  if (before && hasCode(error, 'CURSOR_EXPIRED')) setBefore(null);
-  const page = error ? undefined : (data ?? previousData)?.changeEvents;
+  if (before && codeOf(error) === 'CURSOR_EXPIRED') setBefore(null);
+  const page = (data ?? (error ? undefined : previousData))?.changeEvents;
   const older = page?.pageInfo.hasPreviousPage && page.pageInfo.startCursor;
-  const problem = hasCode(error, 'HISTORY_DISABLED')
-    ? 'This gateway keeps no history.'
-    : error?.message;
+  const problem =
+    codeOf(error) === 'HISTORY_DISABLED'
+      ? 'This gateway keeps no history.'
+      : error && !page && explain(error);
 
   return (
     <section className="card history" aria-labelledby="history">
@@ -90,25 +98,17 @@ function Event(event: EventFragment): ReactNode {
   );
 }
 
-function titleOf({ action, subject, siteId }: EventFragment): string {
+function titleOf({ action, subject, siteId, site }: EventFragment): string {
   if (!subject) return 'Changes may be missing here';
-  const record = {
-    CUSTOMER: 'Customer',
-    SITE: `Site ${siteId}`,
-    OPERATOR: `Operator of ${siteId}`,
-  };
+  const name = site?.domain ?? siteId;
+  const record = { CUSTOMER: 'Customer', SITE: `Site ${name}`, OPERATOR: `Operator of ${name}` };
   return `${record[subject]} ${action.toLowerCase()}`;
 }
 
 /** Without `from`, the field was empty, or its old value is not known. A password has no values. */
 function describe({ field, from, to }: EventFragment['changes'][number]): string {
+  if (field === 'active' && to !== null) return to === 'true' ? 'Resumed' : 'Suspended';
   const label = labelOf(field);
   if (from !== null) return `${label}: “${from}” → ${to === null ? 'empty' : `“${to}”`}`;
   return to === null ? `${label}: value not shown` : `${label}: “${to}”`;
-}
-
-/** Such as "Contact person" for contactPerson. */
-function labelOf(field: string): string {
-  const words = field.replace(/[A-Z]/g, ' $&').toLowerCase().replace('email', 'e-mail');
-  return words.charAt(0).toUpperCase() + words.slice(1);
 }

@@ -3,6 +3,7 @@ import { graphql } from '../generated';
 import type { PagingFragment } from '../generated/graphql';
 import { useLive } from '../live';
 import { setParameters, useRoute } from '../route';
+import { explain } from '../wording';
 import { Notice } from './Notice';
 
 graphql(`
@@ -34,7 +35,7 @@ interface Props {
   query: {
     data?: unknown;
     loading: boolean;
-    error?: { message: string };
+    error?: Error;
     refetch: () => Promise<unknown>;
     startPolling: (milliseconds: number) => void;
     stopPolling: () => void;
@@ -64,7 +65,7 @@ export function PagedTable({ label, query, list, children }: Props): ReactNode {
 
   return (
     <>
-      {error && <Notice summary={error.message} />}
+      {error && <Notice summary={explain(error)} />}
       {isIncomplete && (
         <Notice
           kind="warning"

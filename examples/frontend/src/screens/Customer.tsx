@@ -1,41 +1,78 @@
 import { useQuery } from '@apollo/client/react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { FRESH } from '../client';
+import { Account } from '../components/Account';
 import { CustomerForm } from '../components/CustomerForm';
 import { Heading } from '../components/Heading';
 import { History } from '../components/History';
 import { Notice } from '../components/Notice';
+import { Site } from '../components/Site';
 import { graphql } from '../generated';
+import type { CustomerPageFragment, CustomerQuery } from '../generated/graphql';
 import { useLive } from '../live';
+import { explain } from '../wording';
+
+graphql(`
+  fragment CustomerPage on Customer {
+    ...Account
+    ...Editable
+    sites {
+      ...SiteCard
+    }
+  }
+`);
 
 const CUSTOMER = graphql(`
   query Customer($id: ID!) {
     customer(id: $id) {
       __typename
-      ...Editable
+      ...CustomerPage
       ...Failure
     }
   }
 `);
 
+function customerIn(data?: CustomerQuery): CustomerPageFragment | undefined {
+  return data?.customer.__typename === 'Customer' ? data.customer : undefined;
+}
+
 export function Customer({ id }: { id: string }): ReactNode {
-  const query = useQuery(CUSTOMER, { ...FRESH, variables: { id } });
-  useLive(query.refetch, id);
-  const result = query.data?.customer;
-  const customer = result?.__typename === 'Customer' ? result : undefined;
-  const problem = query.error ?? (result?.__typename === 'Customer' ? undefined : result);
+  const { data, error, loading, refetch } = useQuery(CUSTOMER, { ...FRESH, variables: { id } });
+  useLive(refetch, id);
+  const latest = customerIn(data);
+  // A read that fails takes nothing off the page, where a form may be open.
+  const [customer, setCustomer] = useState(latest);
+  if (latest && latest !== customer) setCustomer(latest);
+  const failure = data?.customer.__typename === 'Customer' ? undefined : data?.customer;
+  const problem = error ? explain(error) : failure?.message;
 
   return (
     <>
       <Heading note={customer?.company && `Customer ${id}`}>
         {customer?.company ?? `Customer ${id}`}
       </Heading>
-      {problem && <Notice summary={problem.message} />}
+      {problem && (
+        <Notice summary={problem}>
+          <div className="buttons">
+            <button aria-disabled={loading} onClick={() => refetch()}>
+              Try again
+            </button>
+          </div>
+        </Notice>
+      )}
       <div className="columns">
-        <CustomerForm
-          latest={customer}
-          reload={async () => (await query.refetch()).data!.customer}
-        />
+        {customer && (
+          <div className="stack">
+            <Account customer={customer} />
+            {customer.sites?.map((site) => (
+              <Site key={site.id} site={site} hasErrors={error !== undefined} />
+            ))}
+            <CustomerForm
+              latest={customer}
+              reload={async () => customerIn((await refetch()).data)}
+            />
+          </div>
+        )}
         <History customerId={id} />
       </div>
     </>

@@ -85,7 +85,7 @@ export function Customers(): ReactNode {
         Search
         <input
           type="search"
-          placeholder="Company, contact person, city or domain"
+          placeholder="Company, city, e-mail, domain or id"
           value={search}
           onChange={(event) => searchFor(event.target.value)}
         />

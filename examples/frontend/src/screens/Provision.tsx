@@ -1,6 +1,7 @@
 import { useMutation } from '@apollo/client/react';
 import { type ComponentProps, type ReactNode, useState } from 'react';
-import { Field, Form } from '../components/Form';
+import { Field } from '../components/Field';
+import { Form } from '../components/Form';
 import { Heading } from '../components/Heading';
 import { graphql } from '../generated';
 import type { ProvisionCustomerInput } from '../generated/graphql';
@@ -92,7 +93,7 @@ export function Provision(): ReactNode {
   return (
     <>
       <Heading>New customer</Heading>
-      <Form button="Create customer" onSubmit={create}>
+      <Form subject={values.company} button="Create customer" onSubmit={create}>
         <fieldset className="fields">
           <legend>Customer</legend>
           {field('customer', 'company', 'Company')}

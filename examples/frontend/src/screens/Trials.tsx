@@ -3,11 +3,9 @@ import { Fragment, type ReactNode, useState } from 'react';
 import { FROM_MIRROR } from '../client';
 import { ExtendTrial } from '../components/ExtendTrial';
 import { Heading } from '../components/Heading';
-import { Notice } from '../components/Notice';
 import { PagedTable, pageOf } from '../components/PagedTable';
 import { graphql } from '../generated';
 import type { TrialFragment } from '../generated/graphql';
-import type { Outcome } from '../outcome';
 import { useRoute } from '../route';
 
 graphql(`
@@ -16,6 +14,7 @@ graphql(`
     version
     domain
     license {
+      kind
       expiresOn
       expired
     }
@@ -53,18 +52,10 @@ export function Trials(): ReactNode {
   const { parameters } = useRoute();
   const query = useQuery(TRIALS, { ...FROM_MIRROR, variables: pageOf(parameters) });
   const list = (query.data ?? (query.error ? undefined : query.previousData))?.sites;
-  const [outcome, setOutcome] = useState<Outcome>();
-
-  function showOutcome(next?: Outcome): void {
-    setOutcome(next);
-    // A new last day is a new place in the order. The table shows its own failure.
-    if (next) query.refetch().catch(() => {});
-  }
 
   return (
     <>
       <Heading>Trials</Heading>
-      {outcome && <Notice {...outcome} />}
       <PagedTable label="Trials" query={query} list={list}>
         <thead>
           <tr>
@@ -74,41 +65,32 @@ export function Trials(): ReactNode {
             <th aria-label="Actions" />
           </tr>
         </thead>
-        <Rows
-          key={String(parameters)}
-          trials={list?.nodes.filter((site) => site !== null) ?? []}
-          onOutcome={showOutcome}
-        />
+        <Rows key={String(parameters)} trials={list?.nodes.filter((site) => site !== null) ?? []} />
       </PagedTable>
     </>
   );
 }
 
-interface RowsProps {
-  trials: TrialFragment[];
-  onOutcome: (outcome?: Outcome) => void;
-}
-
-function Rows({ trials, onOutcome }: RowsProps): ReactNode {
+function Rows({ trials }: { trials: TrialFragment[] }): ReactNode {
   const [opened, setOpened] = useState<TrialFragment>();
+  const [openedIndex, setOpenedIndex] = useState(0);
   const latest = trials.find(({ id }) => id === opened?.id);
-  // A row with an open form stays, even if a change has taken it off this page.
-  const rows = opened && !latest ? [opened, ...trials] : trials;
+  // A row with an open form stays in its place, even if a change has taken it off this page.
+  const rows = opened && !latest ? trials.toSpliced(openedIndex, 0, opened) : trials;
 
-  function open(trial: TrialFragment): void {
+  function open(trial: TrialFragment, index: number): void {
     setOpened(trial);
-    onOutcome(undefined);
+    setOpenedIndex(index);
   }
 
-  function close(id: string, outcome?: Outcome): void {
-    setOpened((current) => (current?.id === id ? undefined : current));
-    onOutcome(outcome);
+  function close(id: string): void {
+    setOpened(undefined);
     document.getElementById(`extend-${id}`)?.focus();
   }
 
   return (
     <tbody>
-      {rows.map((trial) => {
+      {rows.map((trial, index) => {
         const { id, domain, license, customer } = trial;
         return (
           <Fragment key={id}>
@@ -130,7 +112,7 @@ function Rows({ trials, onOutcome }: RowsProps): ReactNode {
                   id={`extend-${id}`}
                   aria-label={`Extend ${domain ?? id}`}
                   aria-expanded={id === opened?.id}
-                  onClick={() => open(trial)}
+                  onClick={() => open(trial, index)}
                 >
                   Extend
                 </button>
@@ -142,7 +124,7 @@ function Rows({ trials, onOutcome }: RowsProps): ReactNode {
                   <ExtendTrial
                     trial={opened}
                     hasChanged={latest?.version !== opened.version}
-                    onClose={(outcome) => close(id, outcome)}
+                    onClose={() => close(id)}
                   />
                 </td>
               </tr>

@@ -1,0 +1,66 @@
+import { useMutation } from '@apollo/client/react';
+import type { ReactNode } from 'react';
+import { graphql } from '../generated';
+import type { AccountFragment } from '../generated/graphql';
+import { type Outcome, outcomeOf } from '../outcome';
+import { Actions } from './Actions';
+import { Facts } from './Facts';
+import { Form } from './Form';
+
+graphql(`
+  fragment Account on Customer {
+    id
+    company
+  }
+`);
+
+const SET_ACTIVE = graphql(`
+  mutation SetActive($id: ID!, $active: Boolean!) {
+    updateCustomer(id: $id, input: { active: $active }) {
+      __typename
+      ...Account
+      ...Failure
+    }
+  }
+`);
+
+export function Account({ customer }: { customer: AccountFragment }): ReactNode {
+  return (
+    <section className="card stack" aria-label="Account">
+      <Facts facts={{ Status: 'Not known' }} />
+      {/* yalst's own pages can change the status unseen, so both buttons are always there. */}
+      <Actions
+        forms={{
+          Suspend: (close) => <StatusForm customer={customer} active={false} onClose={close} />,
+          Resume: (close) => <StatusForm customer={customer} active onClose={close} />,
+        }}
+      />
+    </section>
+  );
+}
+
+interface StatusFormProps {
+  customer: AccountFragment;
+  active: boolean;
+  onClose: () => void;
+}
+
+function StatusForm({ customer: { id, company }, active, onClose }: StatusFormProps): ReactNode {
+  const [setActive] = useMutation(SET_ACTIVE, { variables: { id, active } });
+  const name = company ?? `Customer ${id}`;
+  const verb = active ? 'Resume' : 'Suspend';
+
+  async function save(): Promise<Outcome> {
+    const result = (await setActive()).data!.updateCustomer;
+    if (result.__typename !== 'Customer') return outcomeOf(result);
+    return { kind: 'success', summary: `${name} is ${active ? 'active' : 'suspended'}.` };
+  }
+
+  return (
+    <Form subject={name} button={`${verb} customer`} onSubmit={save} onClose={onClose}>
+      <p>
+        {verb} the account of {name}?
+      </p>
+    </Form>
+  );
+}
