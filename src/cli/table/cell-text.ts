@@ -2,9 +2,22 @@
 export const EMPTY_MARK = '(empty)';
 
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
-/** The invisible characters that shape what they follow: in a script other than Latin, or in an emoji. */
-const SHAPING =
-  /(?<=[^\p{sc=Latin}\P{L}]\p{M}{0,3})[\u200c-\u200f\u061c\u180b-\u180f]|(?<=\p{sc=Han})\p{Variation_Selector}|(?<=\p{Extended_Pictographic})[\ufe0e\ufe0f]|\ufe0f(?=\u20e3)|(?<=\p{Extended_Pictographic}[\ufe0f\p{Emoji_Modifier}]?)\u200d(?=\p{Extended_Pictographic})|(?<=\u{1f3f4}[\u{e0020}-\u{e007e}]{0,6})[\u{e0020}-\u{e007f}]/uy;
+/** The invisible characters that a text needs, each in the place where it does. */
+const SHAPING = new RegExp(
+  [
+    // Scripts other than Latin have joiners and marks of direction.
+    /(?<=[^\p{sc=Latin}\P{L}]\p{M}{0,3})(?:\p{Join_Control}|[\u200e\u200f\u061c\u180e])/u,
+    // A selector chooses the form of an ideograph, an emoji or a keycap.
+    /(?<=[\p{sc=Han}\p{sc=Mongolian}\p{Extended_Pictographic}])\p{Variation_Selector}|\ufe0f(?=\u20e3)/u,
+    // A joiner makes one emoji of two.
+    /(?<=\p{Extended_Pictographic}[\ufe0f\p{Emoji_Modifier}]?)\u200d(?=\p{Extended_Pictographic})/u,
+    // Tags spell the region of a flag.
+    /(?<=\u{1f3f4}[\u{e0020}-\u{e007e}]{0,6})[\u{e0020}-\u{e007f}]/u,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'uy',
+);
 
 const isEmptyMark = (text: string): boolean =>
   text.includes('(') && tidy(text).toLowerCase() === EMPTY_MARK;

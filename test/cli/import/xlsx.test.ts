@@ -172,7 +172,7 @@ test.each([
     'repeats a long text',
     () =>
       xlsxOf(column(60, { type: 's', xml: '<v>0</v>' }), {
-        strings: `<si><t>${'a'.repeat(1 << 20)}</t></si>`,
+        strings: `<si><t>${' '.repeat(1 << 20)}</t></si>`,
       }),
     'when it is unpacked',
   ],
@@ -185,6 +185,21 @@ test.each([
     'lacks a shared text',
     () => xlsxOf([['company'], [{ type: 's', xml: '<v>7</v>' }]]),
     'is damaged',
+  ],
+  [
+    'has lost its formats',
+    () =>
+      zipOf(
+        Object.fromEntries(
+          Object.entries(partsOf([{}])).filter(([path]) => path !== 'xl/styles.xml'),
+        ),
+      ),
+    'is damaged',
+  ],
+  [
+    'has formats without end',
+    () => xlsxOf(column(5001, { value: 1, format: '0' })),
+    'too many cell formats',
   ],
   ['is a ZIP file of another kind', () => zipOf({ 'content.xml': '<a/>' }), 'is no .xlsx file'],
 ])('a workbook that %s is refused', async (_, file, cause) => {

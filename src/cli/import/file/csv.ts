@@ -57,7 +57,7 @@ function parseLines(text: string, options: Options): { lines: Line[]; error?: Cs
         const cells = new Map<number, Cell>();
         for (const [index, text] of texts.entries()) {
           if (isBlank(text)) continue;
-          budget.spend();
+          budget.countCell();
           cells.set(index, { text });
         }
         if (cells.size > 0) lines.push({ number, cells, length: texts.length });

@@ -24,10 +24,13 @@ export class CellBudget {
   private cells = 0;
   private characters = 0;
 
-  spend(text = ''): void {
-    this.cells += 1;
+  countCell(): void {
+    if (++this.cells > MAX_CELLS) throw tooLarge('cells');
+  }
+
+  countText(text: string): string {
     this.characters += text.length;
-    if (this.cells > MAX_CELLS) throw tooLarge('cells');
     if (this.characters > MAX_BYTES) throw tooLarge('unpacked');
+    return text;
   }
 }

@@ -1,5 +1,6 @@
 import { format, getFormatInfo } from 'numfmt';
 import { isBlank } from '../../../table/cell-text.js';
+import type { CellBudget } from '../limits.js';
 import type { Cell } from '../sheet.js';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
@@ -22,6 +23,7 @@ export interface Workbook {
   countsFrom1904: boolean;
   /** A program that cannot compute has written the file, and wants it computed when it is opened. */
   asksToCompute: boolean;
+  budget: CellBudget;
 }
 
 /** A cell as the XML of its sheet has it. */
@@ -53,6 +55,7 @@ export function shownCell(stored: StoredCell, workbook: Workbook): Cell | undefi
     const doubt = 'Its format hides the value, or cannot be read. Format the cell as text.';
     return { text: '', doubt };
   }
+  if (cell.text !== value) workbook.budget.countText(cell.text);
   if (isStruck) cell.doubt = 'It is struck through. Remove the line, or remove what it strikes.';
   return cell;
 }
@@ -69,7 +72,7 @@ function contentOf({ type, value }: StoredCell, workbook: Workbook): string | nu
     case 's': {
       const text = workbook.strings[Number(value)];
       if (text === undefined) throw new Error('A shared text is missing.');
-      return unescaped(text);
+      return unescaped(workbook.budget.countText(text));
     }
     case 'b':
       return String(value === '1' || value === 'true');

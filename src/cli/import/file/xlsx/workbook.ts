@@ -8,6 +8,9 @@ import { readWorksheet } from './worksheet.js';
 
 const USUAL_PATH = 'xl/workbook.xml';
 const MAX_SHEETS = 1000;
+// Both are more than Excel allows.
+const MAX_STYLES = 100_000;
+const MAX_PATTERNS = 5000;
 
 interface SheetEntry {
   name: string;
@@ -35,14 +38,14 @@ async function readSheets(archive: Archive): Promise<Sheet[]> {
     ...settings,
     strings: await readStrings(archive, pathOf('sharedStrings', relations)),
     styles: await readStyles(archive, pathOf('styles', relations)),
+    budget: new CellBudget(),
   };
 
-  const budget = new CellBudget();
   const sheets: Sheet[] = [];
   for (const { relationId, ...entry } of entries) {
     const relation = relations.get(relationId);
     if (relation?.type !== 'worksheet') continue;
-    sheets.push({ ...entry, ...(await readWorksheet(archive, relation.path, workbook, budget)) });
+    sheets.push({ ...entry, ...(await readWorksheet(archive, relation.path, workbook)) });
   }
   return sheets;
 }
@@ -94,11 +97,11 @@ async function readStrings(archive: Archive, path?: string): Promise<string[]> {
 
 async function readStyles(archive: Archive, path?: string): Promise<Style[]> {
   const styles: Style[] = [];
-  if (path === undefined || !archive.has(path)) return styles;
+  if (path === undefined) return styles;
   const patterns = new Map<string, string>();
   const struckFonts = new Set<number>();
   let lastFont = -1;
-  // The formats of conditional styles follow these, and use the same elements.
+  // Conditional styles have fonts too, which no cell refers to.
   let isInFonts = false;
   await archive.read(path, {
     open(element, { numFmtId = '0', formatCode = '', fontId = '0', val = 'true' }, parent) {
@@ -106,6 +109,9 @@ async function readStyles(archive: Archive, path?: string): Promise<Style[]> {
       if (parent === 'numFmts') patterns.set(numFmtId, formatCode);
       if (parent === 'fonts') lastFont += 1;
       if (isInFonts && element === 'strike' && isTrue(val)) struckFonts.add(lastFont);
+      if (styles.length > MAX_STYLES || patterns.size > MAX_PATTERNS) {
+        throw new CommandError('The workbook has too many cell formats. Save it as CSV.');
+      }
       if (parent !== 'cellXfs') return;
       styles.push({
         pattern: patterns.get(numFmtId) ?? builtInPattern(Number(numFmtId)),

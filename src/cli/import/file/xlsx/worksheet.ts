@@ -15,7 +15,6 @@ export async function readWorksheet(
   archive: Archive,
   path: string,
   workbook: Workbook,
-  budget: CellBudget,
 ): Promise<Sheet> {
   const lines = new Map<number, Line>();
   const hiddenColumns: [number, number][] = [];
@@ -28,7 +27,7 @@ export async function readWorksheet(
   function keepCell(): void {
     const cell = shownCell(stored, workbook);
     if (!cell) return;
-    budget.spend(cell.text);
+    workbook.budget.countCell();
     const line = lines.get(at.row) ?? { number: at.row, cells: new Map(), isHidden: isRowHidden };
     line.cells.set(at.column, cell);
     if (lines.set(at.row, line).size > MAX_ROWS + MAX_HEADER_ROW) throw tooLarge('rows');
@@ -59,7 +58,7 @@ export async function readWorksheet(
   });
 
   const sorted = [...lines.values()].sort((one, other) => one.number - other.number);
-  for (const merge of merges) spreadMerged(merge, sorted, budget);
+  for (const merge of merges) spreadMerged(merge, sorted, workbook.budget);
   return { lines: sorted.filter(({ cells }) => cells.size > 0), hiddenColumns };
 }
 
@@ -87,9 +86,11 @@ function spreadMerged([first, last]: [Address, Address], lines: Line[], budget: 
   const shown = lines[top]?.number === first.row ? lines[top].cells.get(first.column) : undefined;
   for (const { cells } of lines.slice(top, end)) {
     for (let column = first.column; column <= last.column; column++) {
-      budget.spend(column === first.column ? shown?.text : '');
+      budget.countCell();
       cells.delete(column);
     }
-    if (shown) cells.set(first.column, { ...shown, mergedUpTo: last.column });
+    if (!shown) continue;
+    budget.countText(shown.text);
+    cells.set(first.column, { ...shown, mergedUpTo: last.column });
   }
 }
