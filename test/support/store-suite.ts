@@ -1,14 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { STORE_LIMITS } from '../../src/store/limits.js';
+import { testEventLog } from './store-contract/event-log.js';
+import { testRegistry } from './store-contract/registry.js';
+import { testReplication } from './store-contract/replication.js';
 
-/** What every store must do. `create` makes an empty one with the given limits. */
+/**
+ * What every store must do. `create` opens one with the given limits. It is empty at the start of each
+ * test, and a second call within a test opens what the first has stored.
+ */
 export function testStore(create) {
   function open(limits) {
     const store = create({ ...STORE_LIMITS, ...limits });
     onTestFinished(() => store.close());
     return store;
   }
+
+  describe('its replication', () => testReplication(open));
+  describe('its event log', () => testEventLog(open));
+  describe('its registry', () => testRegistry(open));
+
+  test('a lease that nobody holds runs its work, and is free again afterwards', async () => {
+    const store = open();
+    const run = () => store.withLease('scan', async ({ isLost }) => ({ isLost }));
+    expect([await run(), await run()]).toEqual([{ isLost: false }, { isLost: false }]);
+  });
 
   test('a lock has one holder at a time, in order, and outlives no failure', async () => {
     const store = open();
@@ -54,6 +70,13 @@ export function testStore(create) {
     expect(await load(store, 'k')).toBe('two');
     await save(store, 'k', undefined);
     expect(await load(store, 'k')).toBeUndefined();
+  });
+
+  test('records outlast the process', async () => {
+    const first = open();
+    await save(first, 'k', 'one');
+    await first.close();
+    expect(await load(open(), 'k')).toBe('one');
   });
 
   test('a full store refuses new keys and keeps the old, until they expire', async () => {
