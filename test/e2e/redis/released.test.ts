@@ -11,21 +11,21 @@ import {
   CUSTOMERS,
   idsOf,
   OPERATOR_INPUT,
+  PASSWORD,
   PROVISION_INPUT as input,
   READ_CUSTOMER,
   UPDATE_CUSTOMER,
 } from '../../support/operations.js';
 import { runIn } from '../../support/programs.js';
 import { ruleIn, startRedis } from '../../support/redis.js';
-import { keysLike, linesOn, PATIENTLY, presentOf, startReplica, world } from './setup.js';
+import { rename, subscribe } from '../../support/streams.js';
+import { eventsOn, keysLike, linesOn, PATIENTLY, presentOf, startReplica, world } from './setup.js';
 
-const RELEASE = 'cb01ab8';
+/** Release 0.3. It runs on the packages of this checkout, under the Redis rights that it documents. */
+const RELEASE = '1a2fbb1';
 const PROVISION = `mutation ($input: ProvisionCustomerInput!, $key: String) {
   provisionCustomer(input: $input, idempotencyKey: $key) { __typename
     ... on YalstError { reason retryable } ... on Provisioned { site { id domain } } } }`;
-
-/** That release has no `issues` on a PartialWriteError. */
-const forBoth = (query) => query.replace(/(on PartialWriteError .*?) issues \{.*?\}/, '$1');
 
 const folder = mkdtempSync(join(tmpdir(), 'yalst-graphql-release-'));
 let old;
@@ -44,10 +44,9 @@ beforeEach(async () => {
   world.redis = await startRedis({ rule });
   const shared = { REDIS_URL: world.redis.url, GATEWAY_CACHE_TTL_MS: '60000' };
   const env = { ...settingsFor(world.yalst), ...shared };
-  const { run } = await whenServing(
+  old = await whenServing(
     startProgram(process.execPath, [join(folder, 'dist/cli.js'), 'serve'], env),
   );
-  old = { run: (query, ...rest) => run(forBoth(query), ...rest) };
   ours = await startReplica();
 });
 
@@ -97,6 +96,65 @@ test('either release finishes what the other has begun, and repeats no create in
       expect((await provision(replica, `lost ${index}`)).__typename).toBe('OutcomeUnknownError');
   }
   expect([yalst.database.customers.size, yalst.database.sites.size]).toEqual([4, 2]);
+});
+
+test('either release takes a correction of what the other has half made', async () => {
+  const { yalst } = world;
+  const refused = { ...input, customer: { ...input.customer, city: 'Ulm', password: 'Password1' } };
+  for (const [index, [first, second]] of bothWays().entries()) {
+    const key = `corrected ${index}`;
+    expect(await first.run(PROVISION, { key, input: refused })).toMatchObject({
+      __typename: 'PartialWriteError',
+      reason: 'PASSWORD_TOO_EASY',
+    });
+    const made = await provision(second, key);
+    expect(made.site).toEqual({ id: `${index + 1}-1`, domain: 'acme.example' });
+    expect(await provision(first, key)).toEqual(made);
+    expect(await first.run(READ_CUSTOMER, { id: index + 1 })).toMatchObject({
+      company: 'Acme',
+      city: null,
+    });
+    expect(yalst.database.customers.get(index + 1).password).toBe(PASSWORD);
+  }
+  expect([yalst.database.customers.size, yalst.database.sites.size]).toEqual([2, 2]);
+});
+
+test("an update waits for the other release's lock on its record", async () => {
+  const { yalst } = world;
+  addCustomers(yalst.database, 1);
+  for (const [index, [first, second]] of bothWays().entries()) {
+    const update = ({ run }, value) =>
+      run(UPDATE_CUSTOMER, { id: 1, input: { city: value, street: value } });
+    const [early, late] = [`Early${index}`, `Late${index}`];
+    let rival;
+    yalst.fault = ({ cmd, value }) => {
+      if (cmd !== 'customer.update' || value !== early) return undefined;
+      rival ??= update(second, late);
+      return { delayMs: 200 };
+    };
+    const calls = await callsOf(yalst, async () => {
+      expect(await update(first, early)).toMatchObject({ city: early, street: early });
+      expect(await rival).toMatchObject({ city: late, street: late });
+    });
+    const updates = calls.filter(({ cmd }) => cmd === 'customer.update');
+    expect(updates.map(({ value }) => value)).toEqual([early, early, late, late]);
+  }
+});
+
+test('the last license that one release has reserved is not taken by the other', async () => {
+  const { yalst } = world;
+  for (const [index, [first, second]] of bothWays().entries()) {
+    yalst.database.license.licenses = index + 1;
+    let rival;
+    yalst.fault = ({ cmd }) => {
+      if (cmd !== 'customer.update' || rival) return undefined;
+      rival = provision(second, `late ${index}`);
+      return { delayMs: 500 };
+    };
+    expect((await provision(first, `early ${index}`)).site.id).toBe(`${index + 1}-1`);
+    expect((await rival).__typename).toBe('LicenseError');
+  }
+  expect(yalst.database.customers.size).toBe(2);
 });
 
 test('one key that reaches both at once makes one customer, at whichever call the second comes', async () => {
@@ -161,29 +219,52 @@ test("neither serves the old value while the other's write is in doubt", async (
     yalst.fault = undefined;
 
     const mark = await world.redis.client.hGet((await keysLike('mirror'))[0], `customer:${id}`);
-    expect(mark).toMatch(writer === old ? /^\d+ \?$/ : /^\d+ \?1\./);
+    expect(mark).toMatch(/^\d+ \?1\./);
     const found = await reader.run(CUSTOMERS, { search: city }, ANY_AGE);
     expect([idsOf(found), found.complete]).toEqual([[String(id)], true]);
     expect((await reader.run(READ_CUSTOMER, { id }, ANY_AGE)).city).toBe(city);
   }
 });
 
-test('every write through the old release is followed by a GAP in the history', async () => {
+test("each takes the other's versions and list cursors", async () => {
+  addCustomers(world.yalst.database, 4);
+  const VERSIONS = `{ customer(id: 1) { ... on Customer { version sites { version } } } }`;
+  await Promise.all([old, ours].map((replica) => whenComplete(replica)));
+  expect(await ours.run(VERSIONS)).toEqual(await old.run(VERSIONS));
+  for (const [first, second] of bothWays()) {
+    const { endCursor: after } = (await first.run(CUSTOMERS, { first: 2 })).pageInfo;
+    expect(idsOf(await second.run(CUSTOMERS, { after }))).toEqual(['3', '4']);
+  }
+});
+
+test('both keep one history without a GAP, which reads the same on either', async () => {
   addCustomers(world.yalst.database, 1);
-  const after = await presentOf(ours);
+  await whenComplete(ours);
+  const after = await presentOf(old);
   await ours.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } });
   await old.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Bonn' } });
   await ours.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Kiel' } });
-  const lines = [
-    'UPDATED CUSTOMER 1 by anonymous: city ∅→Ulm',
-    'GAP',
-    'UPDATED CUSTOMER 1 by anonymous: city Bonn→Kiel',
-  ];
-  expect(await linesOn(ours, { after })).toEqual(lines);
+  for (const { run } of [old, ours]) await run(CREATE_CUSTOMER, { input: { city: 'Jena' } });
 
-  // The next GAP is due a minute after the last.
-  await old.run(CREATE_CUSTOMER);
-  expect(await linesOn(ours, { after })).toEqual(lines);
-  await world.redis.client.hIncrBy((await keysLike('history'))[0], 'gapAt', -60_000);
-  expect(await linesOn(ours, { after })).toEqual([...lines, 'GAP']);
+  const updates = ['∅→Ulm', 'Ulm→Bonn', 'Bonn→Kiel'].map(
+    (change) => `UPDATED CUSTOMER 1 by anonymous: city ${change}`,
+  );
+  const creates = [2, 3].map((id) => `CREATED CUSTOMER ${id} by anonymous: city ∅→Jena`);
+  expect(await linesOn(ours, { after })).toEqual([...updates, ...creates]);
+  expect(await eventsOn(old, { after })).toEqual(await eventsOn(ours, { after }));
+  for (const replica of [old, ours])
+    expect(await linesOn(replica, { after, filter: { customerId: 1 } })).toEqual(updates);
+});
+
+test("a stream on either follows the other's writes, from the other's cursor", async () => {
+  addCustomers(world.yalst.database, 1);
+  await whenComplete(ours);
+  for (const [index, [writer, follower]] of bothWays().entries()) {
+    const [replayed, live] = [`Replayed ${index}`, `Live ${index}`];
+    const after = await presentOf(writer);
+    await rename(writer, 1, [replayed]);
+    const stream = await subscribe(follower.origin, { variables: { after } });
+    await rename(writer, 1, [live]);
+    expect(await stream.values(2)).toEqual([replayed, live]);
+  }
 });
