@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { fromEnvironment } from '../../src/config/parse.js';
+import { commandSettings } from '../../src/config/settings.js';
 import { read, SECRET, START } from '../support/settings.js';
 
 const NAME = 'MARKER_TOKEN_FROM_THE_SECRET_STORE';
@@ -25,12 +27,45 @@ test.each([';', '; ', ' ', '|', '\\n'])('tokens with %j between them are refused
   expect(() => read(START, { GATEWAY_TOKENS })).toThrow('must have a comma or a line break');
 });
 
-test.each([`$x${SECRET}`, `${SECRET};a:b`, `%${SECRET}`, `a\${b}${SECRET}`, `<${SECRET}!>`])(
-  '%s is a secret like any other',
-  (secret) => {
-    expect(read(START, { GATEWAY_TOKENS: `a:read:${secret}` }).tokens).toMatchObject([{ secret }]);
+test.each(['admin', 'createSite', 'read+createSite+updateFirstOperator'])(
+  'a token with the rights %s is checked like any other',
+  (rights) => {
+    const start = (GATEWAY_TOKENS) => () => read(START, { GATEWAY_TOKENS });
+    expect(start(`a:${rights}:${SECRET}`)().tokens).toEqual([
+      { name: 'a', rights: rights.split('+'), secret: SECRET },
+    ]);
+    expect(start(`a:${rights}:$${NAME}`)).toThrow('placeholder');
+    for (const first of ['write', rights])
+      expect(start(`a:${first}:${SECRET};b:${rights}:${SECRET}`)).toThrow(
+        'a comma or a line break',
+      );
+
+    const client = (GATEWAY_CLIENT_TOKEN) =>
+      fromEnvironment(commandSettings, { GATEWAY_CLIENT_TOKEN });
+    expect(() => client(`a:${rights}:${SECRET}`)).toThrow('without its name and its rights');
+    expect(client(`a:b:${SECRET}`).clientToken).toBe(`a:b:${SECRET}`);
   },
 );
+
+test.each(['', '+', 'read+', 'read,write', 'read createSite', SECRET])(
+  '%j are no rights',
+  (rights) => {
+    const start = () => read(START, { GATEWAY_TOKENS: `a:${rights}:${SECRET}` });
+    expect(start).toThrow('GATEWAY_TOKENS must be entries such as');
+    expect(start).not.toThrow('MARKER');
+  },
+);
+
+test.each([
+  `prod:admin:${SECRET}`,
+  `$x${SECRET}`,
+  `${SECRET};a:b`,
+  `%${SECRET}`,
+  `a\${b}${SECRET}`,
+  `<${SECRET}!>`,
+])('%s is a secret like any other', (secret) => {
+  expect(read(START, { GATEWAY_TOKENS: `a:read:${secret}` }).tokens).toMatchObject([{ secret }]);
+});
 
 test.each([
   ['REDIS_URL', 'redis://:MARKER/1@localhost:6379'],

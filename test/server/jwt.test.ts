@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { createGateway } from '../../src/index.js';
 import { skipAhead } from '../support/clock.js';
 import { listen, startStack } from '../support/stack.js';
-import { metric, openStreams, subscribe } from '../support/streams.js';
+import { metric, openStreams, openUnread, subscribe } from '../support/streams.js';
 
 const MINUTE = 60_000;
 
@@ -38,7 +38,7 @@ async function startProvider(options = {}) {
     return [await status(token), await status(token, 'mutation { __typename }')];
   };
   const warnings = () => stack.logs.filter(({ level }) => level === 40);
-  return { origin: stack.origin, provider, jwksUrl, sign, status, statuses, warnings };
+  return { ...stack, provider, jwksUrl, sign, status, statuses, warnings };
 }
 
 describe.each([
@@ -253,4 +253,44 @@ test('a stream ends when its JWT expires, and not before, however far off that i
   expect(await openStreams(origin, forYear)).toBe(1);
   const failures = 'failed_operations_total{code="OTHER"}';
   expect(await metric(origin, failures, forYear)).toBe(0);
+});
+
+// The first is within the seconds that the gateway allows for a provider's clock.
+test.each([1, 60])(
+  'a JWT that expired %i s before its subscription gets a 401, and no stream',
+  async (seconds) => {
+    const { origin, sign, logs } = await startProvider();
+    const token = await sign({ scope: 'yalst:read', exp: Date.now() / 1000 - seconds });
+    const headers = { authorization: `Bearer ${token}` };
+    const { statusCode, headers: answered } = await openUnread(origin, { headers });
+    expect([statusCode, answered['www-authenticate']]).toEqual([401, 'Bearer']);
+    expect((await subscribe(origin, { headers })).results).toEqual([]);
+    expect(logs.filter(({ msg }) => msg === 'stream')).toEqual([]);
+  },
+);
+
+test.each([
+  [{}, 'yalst:'],
+  [{ jwtMutationPrefix: 'yalst/' }, 'yalst/'],
+])('with %j, a scope allows the mutation that it names', async (settings, prefix) => {
+  const { sign, status } = await startProvider({ ...settings, typePrefix: 'Yalst' });
+  const operations = [
+    '{ yalstInstallation { __typename } }',
+    'mutation { yalstCreateCustomer { __typename } }',
+    'mutation { yalstCreateSite(customerId: 1) { __typename } }',
+  ];
+  async function statuses(scope) {
+    const token = await sign({ scope });
+    return Promise.all(operations.map((operation) => status(token, operation)));
+  }
+  expect(await statuses(`openid ${prefix}createCustomer`)).toEqual([403, 200, 403]);
+  expect(await statuses(`${prefix}createSite yalst:read`)).toEqual([200, 403, 200]);
+  expect(await statuses('yalst:admin')).toEqual([200, 200, 200]);
+  for (const scope of [
+    'createCustomer',
+    'admin',
+    `${prefix}yalstCreateCustomer`,
+    'other:createSite',
+  ])
+    expect(await statuses(scope)).toEqual([403, 403, 403]);
 });
