@@ -2,6 +2,8 @@ import type { Logger } from 'pino';
 import type { Store } from '../store/store.js';
 import { within } from '../util/within.js';
 import type { Commands } from '../yalst/commands.js';
+import { createClockCheck } from './history/clock-check.js';
+import { Eraser } from './history/eraser.js';
 import { History } from './history/history.js';
 import { Recorder } from './history/recorder.js';
 import { Streams } from './history/streams.js';
@@ -19,6 +21,7 @@ export interface Admin extends ViewParts {
   writer: Writer;
   history: History;
   streams: Streams;
+  eraser: Eraser;
   directoryTtlMs: number;
   /** Ends the streams, waits for the writes under way, and stops the work in the background. */
   close: () => Promise<void>;
@@ -40,18 +43,25 @@ interface AdminParts {
 export function createAdmin({ yalst, store, logger, settings }: AdminParts): Admin {
   const sealers = createSealers(store.identity, settings.escaping);
   const recorder = new Recorder(sealers.history, settings.historyDays > 0);
+  const log = store.eventLog;
+  const checkClock = createClockCheck(log, logger);
   const mirror = new Mirror({
     store,
     sealer: sealers.mirror,
     megabytes: settings.mirrorMegabytes,
-    eventsOf: (transition) => recorder.eventsOf(transition),
+    eventsOf(transition) {
+      const events = recorder.eventsOf(transition);
+      if (events.length > 0) checkClock();
+      return events;
+    },
   });
   const parts = { yalst, mirror, store, logger, settings };
   const sync = new MirrorSync(parts);
-  const history = new History({ log: store.eventLog, recorder, sync });
+  const history = new History({ log, recorder, sync, checkClock });
   const streams = new Streams(history, logger);
   const { fingerprintKey } = store.identity;
   const writer = new Writer({ ...parts, fingerprintKey });
+  const eraser = new Eraser({ log, recorder, mirror, writer });
   const { cacheTtlMs, directoryTtlMs } = settings;
 
   async function close(): Promise<void> {
@@ -59,5 +69,16 @@ export function createAdmin({ yalst, store, logger, settings }: AdminParts): Adm
     await within(RELEASE_LEASES_WITHIN_MS, sync.close());
   }
 
-  return { yalst, mirror, sync, writer, history, streams, cacheTtlMs, directoryTtlMs, close };
+  return {
+    yalst,
+    mirror,
+    sync,
+    writer,
+    history,
+    streams,
+    eraser,
+    cacheTtlMs,
+    directoryTtlMs,
+    close,
+  };
 }

@@ -1,9 +1,11 @@
-import type { ChangeEvent, EventPage } from '../admin/history/history.js';
+import type { ChangeEvent } from '../admin/history/events.js';
+import type { EventPage } from '../admin/history/history.js';
 import type { FieldChange } from '../admin/mirror/mark.js';
 import { YalstError } from '../yalst/errors/error.js';
 import { builder } from './builder.js';
 import { PAGE_ARGUMENTS, PageInfoType } from './connections.js';
 import { CustomerType } from './customer.js';
+import './erasure.js';
 import { asFieldError, entity } from './results.js';
 import { SiteType } from './site.js';
 
@@ -15,7 +17,8 @@ const ChangeAction = builder.enumType('ChangeAction', {
     DELETED: { value: 'DELETED', description: "The record was deleted in yalst's own pages." },
     GAP: {
       value: 'GAP',
-      description: 'Changes may have been missed: read the lists again. It passes every filter.',
+      description:
+        'Changes may have been missed: read the lists again. Only `since` and `until` filter it out.',
     },
   } as const,
 });
@@ -36,11 +39,12 @@ const FieldChangeType = builder.objectRef<FieldChange>('FieldChange').implement(
     field: t.exposeString('field', { description: 'Its name in this schema, such as "email".' }),
     from: t.exposeString('from', {
       nullable: true,
-      description: 'The old value. Null if it was empty, cannot be read, or is not known.',
+      description:
+        'The old value. Null if it was empty, cannot be read, is not known, or was erased.',
     }),
     to: t.exposeString('to', {
       nullable: true,
-      description: 'The new value. Null if it is empty.',
+      description: 'The new value. Null if it is empty, or was erased.',
     }),
   }),
 });
@@ -96,7 +100,17 @@ const ChangeEventType = builder.objectRef<ChangeEvent>('ChangeEvent').implement(
       description: 'The fields that changed.',
     }),
     exact: t.exposeBoolean('exact', {
-      description: 'False if the earlier values, or the outcome of the write, are not known.',
+      description:
+        'False if the earlier values, or the outcome of the write, are not known, and after an erasure. Use `customer` or `site` then, in place of `changes`.',
+    }),
+    erased: t.boolean({
+      description: 'True if `eraseCustomerHistory` has removed the values in `changes`.',
+      resolve: ({ erased }) => erased === true,
+    }),
+    isErasure: t.boolean({
+      description:
+        "True for the event that reports an erasure of this customer's history. Its action is UPDATED, and it has no changes. A follower that keeps earlier values should remove them too.",
+      resolve: ({ isErasure }) => isErasure === true,
     }),
   }),
 });
@@ -128,14 +142,33 @@ const ChangeEventConnection = builder.objectRef<EventPage>('ChangeEventConnectio
   }),
 });
 
+const SHORT_PAGES =
+  'One request searches a few thousand events, so a page can be short or empty while `pageInfo` says that more follow. `since` and `until` shorten the search.';
+
 const FILTER = {
   type: builder.inputType('ChangeEventFilter', {
-    description: 'Conditions that an event must all meet, unless it is a GAP.',
+    description:
+      'Conditions that an event must all meet. A GAP need only meet `since` and `until`.',
     fields: (t) => ({
       customerId: t.id({
         description: 'Only the events of this customer, its sites and their operators.',
       }),
       siteId: t.id({ description: 'Only the events of this site and its operator.' }),
+      caller: t.string({
+        description: `Only the events of this caller, such as "token:billing". ${SHORT_PAGES}`,
+      }),
+      requestId: t.string({
+        description: `Only the events of the request with this \`x-request-id\`. ${SHORT_PAGES}`,
+      }),
+      since: t.field({
+        type: 'DateTime',
+        description:
+          'Only the events logged at this time or later. A stream without `after` replays from here.',
+      }),
+      until: t.field({
+        type: 'DateTime',
+        description: 'Only the events logged before this time. A stream ends when it gets there.',
+      }),
     }),
   }),
   description: 'Narrows the events.',
@@ -160,13 +193,14 @@ builder.subscriptionField('changeEvents', (t) =>
     args: {
       after: t.arg.string({
         description:
-          'First replay the events after this cursor. Without it, the stream starts now.',
+          "First replay the events after this cursor. Without it, the stream starts now, or at the filter's `since`.",
       }),
       filter: t.arg(FILTER),
     },
     subscribe: (_, args, { admin, signal }) =>
       admin.streams.follow(args, signal).catch(asFieldError),
     resolve: (event, _, { load }) => {
+      // One context serves the whole stream, so its loaders would give the records of earlier events.
       load.clear();
       return event instanceof YalstError ? asFieldError(event) : event;
     },

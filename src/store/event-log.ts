@@ -1,10 +1,13 @@
-/** A GAP that is no lost mirror is logged at most this often. The last one that is due always follows. */
+/**
+ * While a fault lasts, the store logs at most one GAP in this time, and a last one afterwards. The GAP
+ * for a lost mirror never waits.
+ */
 export const GAP_EVERY_MS = 60_000;
-/** What an event costs in the store beside its text, with its place in the index. */
+/** An event takes about this much room in the store beside its text, with its place in the index. */
 export const BYTES_PER_EVENT = 250;
 
 export interface HistoryLimits {
-  /** 0 switches the history off. */
+  /** How long the store keeps an event. 0 switches the history off. */
   ttlMs: number;
   maxBytes: number;
 }
@@ -15,24 +18,27 @@ export interface NewEvent {
   text: string;
 }
 
-/** Says that changes may have been missed. It belongs to every customer. */
+/** This event says that changes may have been missed. The log gives it among every customer's events. */
 export const GAP: NewEvent = { customerId: '', text: '' };
 
 export interface LogEntry {
-  /** Events are numbered from 1, without holes. */
+  /** The log numbers its events from 1, without holes. */
   position: number;
-  /** In milliseconds since 1970, on the store's clock. It never falls. */
+  /** The time on the store's clock, in milliseconds since 1970. No later event has an earlier time. */
   at: number;
   text: string;
 }
 
 export interface LogQuery {
   customerId?: string;
-  /** Both are positions, and are left out of the page. */
+  /** The page lies between these two positions, and includes neither. */
   after: number;
   before: number;
+  /** The page includes the events of the time `since`, but not those of the time `until`. */
+  since?: number;
+  until?: number;
   limit: number;
-  /** Whether to take the entries next to `before`. They come oldest first either way. */
+  /** Whether the log takes the entries next to `before`. It gives them oldest first either way. */
   isBackward: boolean;
 }
 
@@ -46,10 +52,21 @@ export interface LogPage {
   /** The times of the events at the query's two positions, or 0 where there is none. */
   afterAt: number;
   beforeAt: number;
+  /** The time on the store's clock when it read the page. */
+  now: number;
   entries: LogEntry[];
 }
 
-/** The history's events. They are added with the mirror's changes, so that the two never disagree. */
+/**
+ * The history's events. The replication adds the event of a change together with that change of the
+ * mirror, so that the two never disagree.
+ */
 export interface EventLog {
   readEvents(query: LogQuery): Promise<LogPage>;
+  /** Gives these events a new text. It skips one whose position no longer holds an event of that time. */
+  replaceEvents(entries: LogEntry[]): Promise<void>;
+  /** Clears the store's files of every text that was replaced or has expired, as far as the store can. */
+  purge(): Promise<void>;
+  /** Logs an event that changes no record. Gives false, and logs nothing, if its customer has an event after `position`. */
+  appendUnlessNewer(event: NewEvent, position: number): Promise<boolean>;
 }

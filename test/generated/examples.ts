@@ -9,7 +9,7 @@ export type ChangeAction =
   | 'CREATED'
   /** The record was deleted in yalst's own pages. */
   | 'DELETED'
-  /** Changes may have been missed: read the lists again. It passes every filter. */
+  /** Changes may have been missed: read the lists again. Only `since` and `until` filter it out. */
   | 'GAP'
   /** Fields of the record have changed. */
   | 'UPDATED';

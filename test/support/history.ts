@@ -12,3 +12,6 @@ export function lineOf({ action, subject, customerId, siteId, caller, exact, cha
 
 export const changesIn = async ({ run }, filter) =>
   (await run(EVENTS, { first: 200, filter })).nodes.map(lineOf);
+
+export const ERASE = `mutation ($id: ID!) { eraseCustomerHistory(customerId: $id) {
+  ... on HistoryErased { customerId erasedEvents } ... on YalstError { __typename reason retryable message } } }`;

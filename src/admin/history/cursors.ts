@@ -1,18 +1,18 @@
 import type { LogPage } from '../../store/event-log.js';
 import { YalstError } from '../../yalst/errors/error.js';
 
-/** A place in one log. The time tells an event from one that took its position after a restore. */
-export interface Cursor {
+/** A place in one log. After a restore another event can have the same position, and the time tells them apart. */
+export interface EventCursor {
   logId: string;
   position: number;
   at: number;
 }
 
-export function encodeCursor({ logId, position, at }: Cursor): string {
+export function encodeEventCursor({ logId, position, at }: EventCursor): string {
   return Buffer.from(`event:${logId}:${position}:${at}`).toString('base64url');
 }
 
-export function decodeCursor(argument: 'after' | 'before', text: string): Cursor {
+export function decodeEventCursor(argument: 'after' | 'before', text: string): EventCursor {
   const decoded = Buffer.from(text, 'base64url').toString();
   const [, logId, position, at] = /^event:(\w+):(\d{1,15}):(\d{1,15})$/.exec(decoded) ?? [];
   if (logId) return { logId, position: Number(position), at: Number(at) };
@@ -21,7 +21,10 @@ export function decodeCursor(argument: 'after' | 'before', text: string): Cursor
 }
 
 /** Throws unless the log still holds every event that has followed these cursors. */
-export function requireInLog(log: LogPage, cursors: { after?: Cursor; before?: Cursor }): void {
+export function requireCursorsInLog(
+  log: LogPage,
+  cursors: { after?: EventCursor; before?: EventCursor },
+): void {
   for (const side of ['after', 'before'] as const) {
     const cursor = cursors[side];
     if (!cursor) continue;

@@ -1,134 +1,159 @@
-import type { EventLog, LogEntry, LogPage } from '../../store/event-log.js';
+import {
+  BYTES_PER_EVENT,
+  type EventLog,
+  type LogEntry,
+  type LogPage,
+} from '../../store/event-log.js';
 import { within } from '../../util/within.js';
 import { YalstError } from '../../yalst/errors/error.js';
-import { CUSTOMER_ID, customerIdOf, SITE_ID } from '../../yalst/model/ids.js';
-import { idsOf, type RecordIds } from '../errors.js';
+import { customerIdOf } from '../../yalst/model/ids.js';
+import { idsOf } from '../errors.js';
 import { MAX_PAGE_SIZE, type PageArguments, type PageInfo, pageSizeOf } from '../lists/page.js';
 import { MAX_WAIT_MS, type MirrorSync } from '../mirror/sync/mirror-sync.js';
-import { type Cursor, decodeCursor, encodeCursor, requireInLog } from './cursors.js';
-import type { StoredEvent } from './events.js';
+import {
+  decodeEventCursor,
+  encodeEventCursor,
+  type EventCursor,
+  requireCursorsInLog,
+} from './cursors.js';
+import type { ChangeEvent } from './events.js';
+import {
+  type EventFilter,
+  type EventFilterInput,
+  parseEventFilter,
+  passesEventFilter,
+} from './filter.js';
 import type { Recorder } from './recorder.js';
 
-const END = Number.MAX_SAFE_INTEGER;
+/** A request that filters by caller or request id opens this much of the log: about 4,000 small events. */
+const MAX_SEARCHED_BYTES = 2 * 2 ** 20;
 
-export interface ChangeEvent extends RecordIds, Omit<StoredEvent, 'action' | 'subject' | 'id'> {
-  cursor: string;
-  position: number;
-  at: number;
-  action: StoredEvent['action'] | 'GAP';
-  subject?: StoredEvent['subject'];
-}
+type EventArguments = PageArguments & { filter?: EventFilterInput | null };
 
-export interface EventFilter {
-  customerId?: string | null;
-  siteId?: string | null;
+interface EventRequest {
+  size: number;
+  isBackward: boolean;
+  after?: EventCursor;
+  before?: EventCursor;
+  filter: EventFilter;
 }
 
 export interface EventPage {
   events: ChangeEvent[];
   pageInfo: PageInfo;
   resumeCursor: string;
+  /** The end of the whole log when the page was read. */
+  present: EventCursor;
+  /** No event that is logged after `present` has an earlier time than this. */
+  readAt: number;
 }
 
 interface HistoryParts {
   log: EventLog;
   recorder: Recorder;
   sync: MirrorSync;
+  checkClock: () => void;
 }
 
-/** Reads the log of changes. */
+/** Reads the log of changes, a page at a time. */
 export class History {
   constructor(private readonly parts: HistoryParts) {}
 
-  /** A page, with all that can be known without waiting for the refresh. */
-  async list(args: PageArguments & { filter?: EventFilter | null }): Promise<EventPage> {
+  /** Gives a page, after the mirror has had some time to notice what is new in yalst. */
+  async list(args: EventArguments): Promise<EventPage> {
     const request = this.parse(args);
     await within(MAX_WAIT_MS, this.keepCurrent());
     return this.read(request);
   }
 
   /** Throws if the arguments are wrong, or the history is off. */
-  parse(args: PageArguments & { filter?: EventFilter | null }): EventRequest {
+  parse(args: EventArguments): EventRequest {
     if (!this.parts.recorder.isOn) throw new YalstError('HISTORY_DISABLED');
-    const { customerId, siteId } = args.filter ?? {};
     return {
       ...pageSizeOf(args),
-      after: args.after ? decodeCursor('after', args.after) : undefined,
-      before: args.before ? decodeCursor('before', args.before) : undefined,
-      filter: {
-        customerId: customerId ? CUSTOMER_ID.require(customerId) : undefined,
-        siteId: siteId ? SITE_ID.require(siteId) : undefined,
-      },
+      after: args.after ? decodeEventCursor('after', args.after) : undefined,
+      before: args.before ? decodeEventCursor('before', args.before) : undefined,
+      filter: parseEventFilter(args.filter),
     };
   }
 
-  /** Has the mirror look for changes: edits show only against what a discovery has read. */
+  /** Has the mirror look for changes that were made in yalst's own pages, which logs their events. */
   keepCurrent(): Promise<void> {
+    this.parts.checkClock();
     return this.parts.sync.lookForChanges();
   }
 
+  /**
+   * The store can select events by customer and by time. All else is sealed, so for the other conditions
+   * this opens one batch of events after another, until the page is full.
+   */
   async read(request: EventRequest): Promise<EventPage> {
     const { size, isBackward, after, before, filter } = request;
-    const customerId = filter.siteId ? customerIdOf(filter.siteId) : filter.customerId;
-    const range = { after: after?.position ?? 0, before: before?.position ?? END };
-    const found: ChangeEvent[] = [];
-    // The log knows the customer alone, so a site's page can take several reads.
-    const limit = filter.siteId ? MAX_PAGE_SIZE + 1 : size + 1;
-    const readPage = (): Promise<LogPage> =>
-      this.parts.log.readEvents({ ...range, customerId, limit, isBackward });
-    const log = await readPage();
-    requireInLog(log, { after, before });
-    range.before = Math.min(range.before, log.last + 1);
+    const { siteId, since, until } = filter;
+    const isSearch = filter.caller !== undefined || filter.requestId !== undefined;
+    const query = {
+      customerId: siteId ? customerIdOf(siteId) : filter.customerId,
+      after: after?.position ?? 0,
+      before: before?.position ?? Number.MAX_SAFE_INTEGER,
+      since,
+      until,
+      limit: (siteId || isSearch ? MAX_PAGE_SIZE : size) + 1,
+      isBackward,
+    };
+    const log = await this.parts.log.readEvents(query);
+    requireCursorsInLog(log, { after, before });
+    query.before = Math.min(query.before, log.last + 1);
 
-    for (let page = log; ; page = await readPage()) {
-      const entries = isBackward ? page.entries.toReversed() : page.entries;
-      const events = entries.map((entry) => this.open(log.logId, entry));
-      found.push(...events.filter((event) => matches(filter, event)));
-      const furthest = entries[limit - 1];
+    const found: ChangeEvent[] = [];
+    let searchedBytes = 0;
+    for (let batch = log; ; batch = await this.parts.log.readEvents(query)) {
+      const events = batch.entries.map((entry) => this.open(log.logId, entry));
+      if (isBackward) events.reverse();
+      found.push(...events.filter((event) => passesEventFilter(event, filter)));
+      const furthest = events[query.limit - 1];
       if (!furthest || found.length > size) return pageOf(request, log, found);
-      range[isBackward ? 'before' : 'after'] = furthest.position;
+      for (const { text } of batch.entries) searchedBytes += text.length + BYTES_PER_EVENT;
+      if (isSearch && searchedBytes >= MAX_SEARCHED_BYTES) {
+        return pageOf(request, log, found, furthest.cursor);
+      }
+      query[isBackward ? 'before' : 'after'] = furthest.position;
     }
   }
 
   private open(logId: string, { position, at, text }: LogEntry): ChangeEvent {
-    const place = { cursor: encodeCursor({ logId, position, at }), position, at };
+    const place = { cursor: encodeEventCursor({ logId, position, at }), position, at };
     const event = this.parts.recorder.open(text);
     if (!event) return { ...place, action: 'GAP', changes: [], exact: false };
     return { ...place, ...event, ...idsOf(event.id) };
   }
 }
 
-export interface EventRequest {
-  size: number;
-  isBackward: boolean;
-  after?: Cursor;
-  before?: Cursor;
-  filter: RecordIds;
-}
-
-export function matches({ customerId, siteId }: RecordIds, event: ChangeEvent): boolean {
-  if (event.action === 'GAP') return true;
-  return (!customerId || event.customerId === customerId) && (!siteId || event.siteId === siteId);
-}
-
-function pageOf(request: EventRequest, log: LogPage, found: ChangeEvent[]): EventPage {
-  const { size, isBackward, after, before } = request;
-  const hasMore = found.length > size;
+/** A search that has stopped early passes the cursor that it came to, so that the next page goes on from there. */
+function pageOf(
+  { size, isBackward, after, before }: EventRequest,
+  { logId, first, last, lastAt, now }: LogPage,
+  found: ChangeEvent[],
+  stoppedAt?: string,
+): EventPage {
+  const hasMore = found.length > size || stoppedAt !== undefined;
   const events = isBackward ? found.slice(0, size).reverse() : found.slice(0, size);
-  const endCursor = events.at(-1)?.cursor ?? null;
-  const { logId, first, last, lastAt } = log;
+  const startCursor = (isBackward ? stoppedAt : undefined) ?? events[0]?.cursor ?? null;
+  const endCursor = (isBackward ? undefined : stoppedAt) ?? events.at(-1)?.cursor ?? null;
   const start = after ?? { logId, position: first - 1, at: 0 };
+  const present = { logId, position: last, at: lastAt };
   const isAtPresent = !before && (isBackward || !hasMore);
   return {
     events,
     pageInfo: {
       hasNextPage: isBackward ? before !== undefined : hasMore,
       hasPreviousPage: isBackward ? hasMore : start.position >= first,
-      startCursor: events[0]?.cursor ?? null,
+      startCursor,
       endCursor,
     },
     resumeCursor: isAtPresent
-      ? encodeCursor({ logId, position: last, at: lastAt })
-      : (endCursor ?? encodeCursor(start)),
+      ? encodeEventCursor(present)
+      : (endCursor ?? encodeEventCursor(start)),
+    present,
+    readAt: Math.max(now, lastAt),
   };
 }

@@ -1,55 +1,67 @@
-import { EventEmitter, once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { createThrottledLog } from '../../util/throttled-log.js';
 import { asYalstError, YalstError } from '../../yalst/errors/error.js';
-import type { RecordIds } from '../errors.js';
-import { MAX_PAGE_SIZE } from '../lists/page.js';
-import {
-  type ChangeEvent,
-  type EventFilter,
-  type EventPage,
-  type History,
-  matches,
-} from './history.js';
+import { encodeEventCursor, type EventCursor } from './cursors.js';
+import type { ChangeEvent } from './events.js';
+import { type EventFilter, type EventFilterInput, passesEventFilter } from './filter.js';
+import type { EventPage, History } from './history.js';
+import { LogTail, POLL_EVERY_MS } from './log-tail.js';
 
 const MAX_STREAMS = 2000;
-const POLL_EVERY_MS = 100;
-const KEEP_CURRENT_EVERY_MS = 1000;
-const MAX_RECENT_EVENTS = 1000;
+/** A stream takes this many events in one turn. To send them takes a few milliseconds. */
+const EVENTS_PER_TURN = 25;
+
+interface Stream {
+  /** The stream has sent every event up to this one. */
+  cursor: string;
+  filter: EventFilter;
+  /** The end of the log when the stream was opened. */
+  openedAt: EventCursor;
+  signal: AbortSignal;
+}
+
+/** Some of a stream's next events, and the cursor that it goes on from when it has sent them all. */
+interface Batch {
+  events: ChangeEvent[];
+  resumeCursor: string;
+}
 
 /**
- * Live streams of the history. One reader follows the store for all of them. A stream is only a cursor:
- * it takes its next event when its client is ready, and reads the store itself while it is far behind.
+ * Live streams of the history. A stream takes its next events when its client is ready: from the tail of
+ * the log if they are recent, and otherwise from the store. The streams take turns at both, so that
+ * writes find the event loop and the store free, however many streams are behind.
  */
 export class Streams {
   private readonly open = new Set<AbortSignal>();
-  /** The latest events, each by the cursor of the one before it. */
-  private readonly recent = new Map<string, ChangeEvent>();
-  private readonly reader = new EventEmitter().setMaxListeners(0);
-  /** The cursor that the reader has come to. */
-  private head?: string;
-  private isReading = false;
+  private readonly tail: LogTail;
+  // There are two queues, so that live events never wait for other streams' reads of the store.
+  private readonly inTurnAtTail = createTurnQueue();
+  private readonly inTurnAtStore = createTurnQueue();
 
   constructor(
     private readonly history: History,
-    private readonly logger: Logger,
-  ) {}
+    logger: Logger,
+  ) {
+    this.tail = new LogTail(history, logger, () => this.open.size > 0);
+  }
 
   get count(): number {
     return this.open.size;
   }
 
   /**
-   * The events after a cursor, or from now on. Bad arguments throw at once, and a later failure is the
-   * last item. The stream counts as open until `signal` fires, so the caller fires it in every case.
+   * Gives the events after a cursor, or else from the filter's `since`, or else from now on. Bad arguments
+   * throw at once, and a later failure is the last item. The stream counts as open until `signal` fires,
+   * so the caller must fire it in every case.
    */
   async follow(
-    { after, filter }: { after?: string | null; filter?: EventFilter | null },
+    args: { after?: string | null; filter?: EventFilterInput | null },
     signal: AbortSignal,
   ): Promise<AsyncIterable<ChangeEvent | YalstError>> {
-    const request = this.history.parse(after ? { after, filter, first: 0 } : { filter, last: 0 });
-    const { resumeCursor } = await this.history.read(request);
+    const { history } = this;
+    const { after, filter } = history.parse(args);
+    const start = await history.read({ size: 0, isBackward: false, after, filter: {} });
+    const cursor = after ? start.resumeCursor : await this.cursorBefore(filter.since, start);
     if (this.open.size >= MAX_STREAMS) {
       const message = `This gateway holds its limit of ${MAX_STREAMS} streams. Try again later.`;
       throw new YalstError('OVERLOADED', { message });
@@ -58,86 +70,77 @@ export class Streams {
     if (!signal.aborted) {
       this.open.add(signal);
       signal.addEventListener('abort', () => this.open.delete(signal));
-      if (!this.isReading) void this.readWhileOpen();
+      this.tail.start(start.present);
     }
-    return this.eventsAfter(resumeCursor, request.filter, signal);
+    return this.eventsOf({ cursor, filter, openedAt: start.present, signal });
   }
 
-  private async *eventsAfter(
-    start: string,
-    filter: RecordIds,
-    signal: AbortSignal,
-  ): AsyncIterable<ChangeEvent | YalstError> {
+  /** Finds the place just before a time, or the present if there is no time. `start` is the log's first page. */
+  private async cursorBefore(time: number | undefined, start: EventPage): Promise<string> {
+    if (time === undefined) return encodeEventCursor(start.present);
+    const earlier = await this.history.read({ size: 1, isBackward: true, filter: { until: time } });
+    return earlier.pageInfo.endCursor ?? start.resumeCursor;
+  }
+
+  private async *eventsOf(stream: Stream): AsyncIterable<ChangeEvent | YalstError> {
+    const { tail } = this;
+    const { filter, signal } = stream;
     try {
-      for (let cursor = start; !signal.aborted;) {
-        const event = this.recent.get(cursor);
-        if (event) {
-          cursor = event.cursor;
-          if (matches(filter, event)) yield event;
-        } else if (cursor === this.head) {
-          await once(this.reader, 'moved', { signal }).catch(() => undefined);
-        } else {
-          const page = await this.readPage(cursor, filter);
-          yield* page?.events ?? [];
-          cursor = page?.resumeCursor ?? cursor;
-          if (!page?.events[0]) await sleep(POLL_EVERY_MS);
-        }
+      while (!signal.aborted) {
+        if (stream.cursor !== tail.head) yield* this.nextEvents(stream);
+        else if (filter.until === undefined) await tail.waitUntil('moved', signal);
+        else if (tail.completeUntil < filter.until) await tail.waitUntil('polled', signal);
+        else return;
       }
     } catch (error) {
       yield asYalstError(error);
     }
   }
 
-  private async readWhileOpen(): Promise<void> {
-    const throttled = createThrottledLog(this.logger, 'error');
-    const log = (error: unknown): void => throttled('The streams stalled', { err: error });
-    const keepCurrent = (): void => void this.history.keepCurrent().catch(log);
-    const timer = setInterval(keepCurrent, KEEP_CURRENT_EVERY_MS);
-    keepCurrent();
-    this.isReading = true;
-    while (this.open.size > 0) {
-      const hasMore = await this.readOn().catch(log);
-      if (!hasMore) await sleep(POLL_EVERY_MS);
+  /** Sends one batch. After an erasure it drops the rest, which the stream then takes again without the values. */
+  private async *nextEvents(stream: Stream): AsyncIterable<ChangeEvent> {
+    const { erasures } = this.tail;
+    const batch = (await this.takeFromTail(stream)) ?? (await this.takeFromStore(stream));
+    for (const event of batch.events) {
+      if (this.tail.erasures !== erasures) return;
+      stream.cursor = event.cursor;
+      yield event;
     }
-    this.isReading = false;
-    clearInterval(timer);
-    this.moveTo(undefined);
+    stream.cursor = batch.resumeCursor;
   }
 
-  /** Gives whether there is more to read at once. */
-  private async readOn(): Promise<boolean> {
-    const page = await this.readPage(this.head).catch(asYalstError);
-    if (!page) return false;
-    if (page instanceof YalstError) {
-      // The log was lost. Each stream learns of that from a read of its own.
-      this.moveTo(undefined);
-      return false;
-    }
-    page.events.forEach((event, index) => {
-      this.recent.set(page.events[index - 1]?.cursor ?? this.head ?? '', event);
+  private takeFromTail({ cursor, filter, openedAt }: Stream): Promise<Batch | undefined> {
+    return this.inTurnAtTail(() => {
+      // Until then, the tail may not have seen an erasure that had ended before the stream was opened.
+      if (!this.tail.hasReached(openedAt)) return undefined;
+      const recent = this.tail.eventsAfter(cursor, EVENTS_PER_TURN);
+      const events = recent.filter((event) => passesEventFilter(event, filter));
+      const last = recent.at(-1);
+      return last && { events, resumeCursor: last.cursor };
     });
-    this.moveTo(page.resumeCursor);
-    return page.pageInfo.hasNextPage;
   }
 
-  private moveTo(head: string | undefined): void {
-    for (const cursor of this.recent.keys()) {
-      if (this.recent.size <= (head ? MAX_RECENT_EVENTS : 0)) break;
-      this.recent.delete(cursor);
-    }
-    if (head === this.head) return;
-    this.head = head;
-    this.reader.emit('moved');
-  }
-
-  /** Gives undefined while the store is away: a stream waits for it. */
-  private async readPage(after?: string, filter?: RecordIds): Promise<EventPage | undefined> {
-    const request = this.history.parse(
-      after ? { after, filter, first: MAX_PAGE_SIZE } : { last: 0 },
-    );
-    return this.history.read(request).catch((error: unknown) => {
+  private async takeFromStore({ cursor, filter, signal }: Stream): Promise<Batch> {
+    const request = { ...this.history.parse({ after: cursor, first: EVENTS_PER_TURN }), filter };
+    const page = await this.inTurnAtStore(() =>
+      signal.aborted ? undefined : this.history.read(request),
+    ).catch((error: unknown) => {
+      // A stream waits for a store that is away.
       if (!asYalstError(error).retryable) throw error;
-      return undefined;
     });
+    if (!page?.events[0] && !page?.pageInfo.hasNextPage) await sleep(POLL_EVERY_MS);
+    return page ?? { events: [], resumeCursor: cursor };
   }
+}
+
+type TurnQueue = <Result>(work: () => Result | Promise<Result>) => Promise<Result>;
+
+/** Runs one piece of work at a time, in the order of asking, and lets the event loop go round between two. */
+function createTurnQueue(): TurnQueue {
+  let latest: Promise<unknown> = Promise.resolve();
+  return (work) => {
+    const result = latest.then(() => setImmediate()).then(work);
+    latest = result.catch(() => undefined);
+    return result;
+  };
 }

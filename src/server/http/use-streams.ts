@@ -9,7 +9,7 @@ import { nodeResponseOf } from './node-messages.js';
 
 /** Yoga pings every 12 s, so only a client that takes nothing lets a connection idle this long. */
 const STALLED_AFTER_MS = 60_000;
-/** How long the client of a stream that has ended gets to take the rest. */
+/** When a stream has ended, its client has this long to take the last results. */
 const LINGER_MS = 1000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -60,7 +60,7 @@ export function useStreams(stopping: AbortSignal, logger: Logger): ServerPlugin 
     },
 
     onResponse({ response: { headers } }) {
-      // Or nginx holds the events back until its buffer is full.
+      // Without this header, nginx holds the events back until its buffer is full.
       if (headers.get('content-type') === 'text/event-stream')
         headers.set('x-accel-buffering', 'no');
     },
@@ -77,7 +77,7 @@ function endWithRequest(stream: AbortController, context: OperationState): void 
   const end = (): void => stream.abort();
   if (signal.aborted) end();
   signal.addEventListener('abort', end);
-  // The signal stays silent after a complete answer, such as the error of a later plugin.
+  // The request's signal does not fire after a complete answer, such as the error of a later plugin.
   nodeResponseOf(context)?.once('close', end);
 }
 
@@ -95,8 +95,8 @@ function endWithToken(stream: AbortController, expiresAt: number | undefined): v
 }
 
 /**
- * Passes results on until the stream is aborted. If the reason is a GraphQLError, that comes last.
- * This is no generator, because one that is waiting cannot be ended.
+ * Passes results on until the stream is aborted. If the reason is a GraphQLError, the client gets that
+ * as the last result. This is not a generator, because a generator that is waiting cannot be ended.
  */
 function deliver(
   results: AsyncIterable<ExecutionResult>,
@@ -109,6 +109,7 @@ function deliver(
   const response = nodeResponseOf(context);
   const done = { done: true, value: undefined } as const;
   let lastError: GraphQLError | undefined;
+  let stopWaiting: (() => void) | undefined;
   let isSending = false;
   let events = 0;
 
@@ -116,11 +117,12 @@ function deliver(
     const { requestId, caller, startedAt } = context;
     const reason: unknown = signal.reason;
     if (reason instanceof GraphQLError) lastError = reason;
+    stopWaiting?.();
     source.return?.().catch((error: unknown) => {
       logger.error({ requestId, err: error }, 'Unexpected error');
     });
     if (!isSending) return;
-    // A response that has finished by then is not touched by this.
+    // This does nothing to a response that has finished by then.
     setTimeout(() => response?.destroy(), LINGER_MS).unref();
     const ms = Math.round(performance.now() - startedAt);
     logger.info({ requestId, caller, events, ms, code: lastError?.extensions.code }, 'stream');
@@ -128,15 +130,25 @@ function deliver(
   if (signal.aborted) onEnd();
   else signal.addEventListener('abort', onEnd);
 
+  /** The source may be waiting for its turn behind many other streams, so an abort does not wait for it. */
+  function nextUnlessAborted(): Promise<IteratorResult<ExecutionResult>> {
+    return new Promise((resolve, reject) => {
+      stopWaiting = () => resolve(done);
+      if (signal.aborted) stopWaiting();
+      else source.next().then(resolve, reject);
+    });
+  }
+
   return {
     [Symbol.asyncIterator]() {
       return this;
     },
     async next() {
-      // Yoga's pings would pile up behind a stalled client. It has cleared the time-out by now.
+      // Yoga's pings would pile up behind a stalled client. Yoga clears the socket's time-out when it
+      // starts the response, so ours is set only now.
       if (!isSending) response?.setTimeout(STALLED_AFTER_MS, () => response.destroy());
       isSending = true;
-      const step = signal.aborted ? done : await source.next();
+      const step = await nextUnlessAborted();
       if (!step.done && !signal.aborted) {
         events++;
         return step;

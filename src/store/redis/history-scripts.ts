@@ -1,14 +1,16 @@
 import { BYTES_PER_EVENT } from '../event-log.js';
 import { lua } from './connection.js';
 
-// Format version 1. `history` is the log's own account, as a hash. Each event is a key that expires
-// by itself, `history:<log>:<position>`, and holds "<time> <bytes logged before it> <customer> <sealed
-// event>". `history:<log>:of:<customer>` numbers the positions of one customer's events from 1 to its
-// field n. GAPs are those of the customer without a name.
+// Format version 1 has three kinds of key:
+// - The hash `history` holds the log's id and its counters.
+// - `history:<log>:<position>` holds one event as "<time> <bytes logged before it> <customer> <sealed
+//   event>", and expires by itself.
+// - The hash `history:<log>:of:<customer>` is the index of one customer. Its fields 1 to n hold the
+//   positions of that customer's events, and its field "n" holds their number. GAPs have the customer "".
 
 const MAX_DROPS_AT_ONCE = 1000;
 
-/** Starts each script that uses the log. ARGV[1] is the request, as JSON. */
+/** Each script that uses the log starts with this. ARGV[1] is the request, as JSON. */
 export const PRELUDE = `
   local request = cjson.decode(ARGV[1])
   local time = redis.call('TIME')
@@ -26,15 +28,16 @@ export const PRELUDE = `
 
   local function openLog()
     logId = redis.call('HGET', log, 'id')
-    if not logId then
+    local isNew = not logId
+    if isNew then
       logId = request.newLogId
       redis.call('HSET', log, 'id', logId, 'version', 1, 'first', 1)
     end
     if logged('version') ~= 1 then error('The history has the format of a later release') end
-    redis.call('PEXPIRE', log, digits(limits.ttlMs + 86400000))
+    if isNew or limits.ttlMs > 0 then redis.call('PEXPIRE', log, digits(limits.ttlMs + 86400000)) end
   end
 
-  -- No right to HDEL is asked for, so an index whose older half is gone is written anew.
+  -- The gateway has no right to HDEL, so it writes an index anew once the older half of its events is gone.
   local function shrink(index)
     local count = tonumber(redis.call('HGET', index, 'n'))
     local half = count and math.ceil(count / 2)
@@ -46,7 +49,7 @@ export const PRELUDE = `
     redis.call('PEXPIRE', index, digits(limits.ttlMs))
   end
 
-  -- Drops the oldest events: at least so many, and those past a limit. Gives false if more must go.
+  -- Drops the events that are past a limit, and at least the oldest atLeast. Gives false if more must go.
   local function trim(atLeast)
     local first, last, bytes = logged('first'), logged('last'), logged('bytes')
     for position = first, math.min(last, first + ${MAX_DROPS_AT_ONCE}) do
@@ -60,7 +63,7 @@ export const PRELUDE = `
     return logged('first') > last
   end`;
 
-/** Follows PRELUDE. */
+/** A script that logs events has this after PRELUDE. */
 export const APPEND = `
   local function addToIndex(index, position)
     -- Events that have expired by themselves have left their positions in it.
@@ -79,12 +82,26 @@ export const APPEND = `
     addToIndex(indexKey(customer), position)
   end`;
 
-/** Gives a LogPage as a list, or nothing while old events are still being dropped. */
+/** Gives a LogPage as a list. While it has more old events to drop, it gives nothing and must be run again. */
 export const READ_EVENTS = lua(`${PRELUDE}
   openLog()
-  if not trim(0) then return false end
+  -- With the history off, only an erasure reads, and it must leave other customers' events alone.
+  if limits.ttlMs > 0 and not trim(0) then return false end
   local query, first, last = request.query, logged('first'), logged('last')
+  local function timeOf(position) return tonumber((eventAt(position))) or 0 end
+
+  -- Finds the first number from low to high whose value is at least the target, or else high + 1.
+  local function firstFrom(target, low, high, valueOf)
+    while low <= high do
+      local middle = math.floor((low + high) / 2)
+      if valueOf(middle) >= target then high = middle - 1 else low = middle + 1 end
+    end
+    return low
+  end
+
   local from, to = math.max(query.after + 1, first), math.min(query.before - 1, last)
+  if query.since then from = firstFrom(query.since, from, to, timeOf) end
+  if query['until'] then to = firstFrom(query['until'], from, to, timeOf) - 1 end
   local positions = {}
 
   local function take(low, high, positionOf)
@@ -94,15 +111,8 @@ export const READ_EVENTS = lua(`${PRELUDE}
 
   local function takeFromIndex(index)
     local function positionOf(n) return tonumber(redis.call('HGET', index, n)) end
-    local function firstFrom(position)
-      local low, high = 1, (positionOf('n') or 0) + 1
-      while low < high do
-        local middle = math.floor((low + high) / 2)
-        if positionOf(middle) >= position then high = middle else low = middle + 1 end
-      end
-      return low
-    end
-    take(firstFrom(from), firstFrom(to + 1) - 1, positionOf)
+    local count = positionOf('n') or 0
+    take(firstFrom(from, 1, count, positionOf), firstFrom(to + 1, 1, count, positionOf) - 1, positionOf)
   end
 
   if query.customerId then
@@ -120,10 +130,28 @@ export const READ_EVENTS = lua(`${PRELUDE}
     local at, _, _, text = eventAt(positions[n])
     entries[#entries + 1] = { positions[n], tonumber(at) or logged('at'), text or '' }
   end
-  local function timeOf(position) return tonumber((eventAt(position))) or 0 end
-  return { logId, first, last, logged('at'), timeOf(query.after), timeOf(query.before), entries }`);
+  return { logId, first, last, logged('at'), timeOf(query.after), timeOf(query.before), nowMs, entries }`);
 
-/** Frees the memory of the mirror, whose two keys are given, or else of the oldest events. Gives 0 if they hold none. */
+export const REPLACE_EVENTS = lua(`${PRELUDE}
+  openLog()
+  for _, entry in ipairs(request.entries) do
+    local at, before, customer = eventAt(entry.position)
+    if tonumber(at) == entry.at then
+      redis.call('SET', eventKey(entry.position), table.concat({ at, before, customer, entry.text }, ' '), 'KEEPTTL')
+    end
+  end`);
+
+/** Gives 1 if the event is in the log. So a second run, after a lost reply, does not log it again. */
+export const APPEND_UNLESS_NEWER = lua(`${PRELUDE} ${APPEND}
+  openLog()
+  local event = request.event
+  local index = indexKey(event.customerId)
+  local newest = tonumber(redis.call('HGET', index, redis.call('HGET', index, 'n') or 0)) or 0
+  if newest > request.position then return select(4, eventAt(newest)) == event.text and 1 or 0 end
+  append(event.customerId, event.text)
+  return 1`);
+
+/** Deletes the mirror, whose two keys are given, or else the oldest events. Gives 0 if there was nothing to delete. */
 export const MAKE_ROOM = lua(`${PRELUDE}
   if tonumber(redis.call('HGET', KEYS[1], '#bytes') or 0) > 0 then return redis.call('DEL', KEYS[1], KEYS[2]) end
   logId = redis.call('HGET', log, 'id')

@@ -1,6 +1,13 @@
-import type { EventLog, HistoryLimits, LogPage, LogQuery } from '../event-log.js';
+import type {
+  EventLog,
+  HistoryLimits,
+  LogEntry,
+  LogPage,
+  LogQuery,
+  NewEvent,
+} from '../event-log.js';
 import type { Database } from './database.js';
-import { readEvents, trimEvents } from './events.js';
+import { appendUnlessNewer, readEvents, replaceEvents, trimEvents } from './events.js';
 
 const TRIM_EVERY_MS = 3_600_000;
 
@@ -16,35 +23,64 @@ interface LogParts {
 /** The history's events in the SQLite file. */
 export class SqliteEventLog implements EventLog {
   private readonly trimming = setInterval(() => void this.trim(), TRIM_EVERY_MS).unref();
+  private isClosed = false;
 
   constructor(private readonly parts: LogParts) {}
 
-  async readEvents(query: LogQuery): Promise<LogPage> {
-    const { limits, flush, report } = this.parts;
+  readEvents(query: LogQuery): Promise<LogPage> {
+    return this.afterFlush((database) => readEvents(database, query, this.parts.limits));
+  }
+
+  replaceEvents(entries: LogEntry[]): Promise<void> {
+    return this.afterFlush((database) => replaceEvents(database, entries));
+  }
+
+  appendUnlessNewer(event: NewEvent, position: number): Promise<boolean> {
+    return this.afterFlush((database) => appendUnlessNewer(database, event, position));
+  }
+
+  async purge(): Promise<void> {
     try {
-      await flush();
+      while (await this.trimOneStep());
       const database = await this.parts.database;
-      return await database.transaction(async () => {
-        await trimEvents(database, limits);
-        return readEvents(database, query);
-      });
+      await database.vacuum().finally(() => database.checkpoint());
     } catch (error) {
-      throw report(error);
+      throw this.parts.report(error);
     }
   }
 
-  /** Removes the events that are past a limit, from the file and from its log. It never rejects. */
+  /**
+   * Removes the events that are past a limit, from the file and from its log. It resolves after the first
+   * step and goes on in the background, so that a start does not wait for it. It never rejects.
+   */
   async trim(): Promise<void> {
     try {
-      const database = await this.parts.database;
-      await database.transaction(() => trimEvents(database, this.parts.limits));
-      await database.checkpoint();
+      if (await this.trimOneStep()) void this.trim();
     } catch (error) {
-      this.parts.report(error);
+      if (!this.isClosed) this.parts.report(error);
     }
   }
 
   close(): void {
+    this.isClosed = true;
     clearInterval(this.trimming);
+  }
+
+  /** Empties SQLite's log after the step, even after one that failed, so that the next has the same room. */
+  private async trimOneStep(): Promise<boolean> {
+    const database = await this.parts.database;
+    return database
+      .transaction(() => trimEvents(database, this.parts.limits))
+      .finally(() => database.checkpoint());
+  }
+
+  private async afterFlush<Result>(work: (database: Database) => Promise<Result>): Promise<Result> {
+    try {
+      await this.parts.flush();
+      const database = await this.parts.database;
+      return await database.transaction(() => work(database));
+    } catch (error) {
+      throw this.parts.report(error);
+    }
   }
 }

@@ -45,7 +45,7 @@ test('streams that join during writes replay and then follow, in the order of th
   const stack = await start();
   const after = await presentCursor(stack);
   const streams = [];
-  // More than a page of 200, so that the last replays take several reads.
+  // The last replays take several turns.
   for (let n = 0; n < 250; n += 25) {
     const joining = subscribe(stack.origin, { variables: { after } });
     await rename(stack, 1, numbered(25, n));
@@ -81,11 +81,13 @@ test('a stream that has fallen behind all that the reader keeps loses nothing', 
 test.each([
   [{ customerId: 1 }, ['one', 'one.example']],
   [{ siteId: '1-1' }, ['one.example']],
+  [{ requestId: 'second' }, ['two']],
+  [{ caller: 'anonymous', customerId: 2 }, ['two', 'two.example']],
 ])('the filter %j holds live and in a replay', async (filter, expected) => {
   const stack = await start();
   const variables = { filter, after: await presentCursor(stack) };
   const live = await subscribe(stack.origin, { variables });
-  await rename(stack, 2, ['two']);
+  await rename(stack, 2, ['two'], { 'x-request-id': 'second' });
   await stack.run(UPDATE_SITE, { id: '2-1', input: { domain: 'two.example' } });
   await rename(stack, 1, ['one']);
   await stack.run(UPDATE_SITE, { id: '1-1', input: { domain: 'one.example' } });
@@ -143,14 +145,14 @@ test('a replay whose next events expire ends with CURSOR_EXPIRED, and does not j
   const hold = holdStreams();
   const stack = await start({ plugins: hold.plugins });
   const after = await presentCursor(stack);
-  await rename(stack, 1, numbered(210));
+  await rename(stack, 1, numbered(30));
   const stream = await subscribe(stack.origin, { variables: { after } });
   await eventually(() => hold.count).toBe(1);
   skipAhead(91 * DAY);
   await rename(stack, 1, ['new']);
   hold.release();
   expect(await stream.lastError()).toMatchObject({ code: 'CURSOR_EXPIRED' });
-  expect(await stream.values(200)).toEqual(numbered(200));
+  expect(await stream.values(25)).toEqual(numbered(25));
   expect(await openStreams(stack.origin)).toBe(0);
 });
 

@@ -1,0 +1,4 @@
+import { startStack } from '../../support/stack.js';
+import { filtersSuite } from './filters-suite.js';
+
+filtersSuite(startStack);
