@@ -294,3 +294,15 @@ test.each([
   ])
     expect(await statuses(scope)).toEqual([403, 403, 403]);
 });
+
+test.each([
+  [{}, 'yalst:admin', 200],
+  [{}, 'yalst:write yalst:eraseCustomerHistory', 403],
+  [{ jwtAdmin: 'Yalst.Admin' }, 'Yalst.Admin', 200],
+  [{ jwtAdmin: 'Yalst.Admin' }, 'yalst:write yalst:admin', 403],
+  [{ jwtWrite: 'yalst:admin' }, 'yalst:admin', 403],
+])('with %j, an erasure under the scopes %s gets %i', async (settings, scope, expected) => {
+  const { sign, status } = await startProvider(settings);
+  const erase = 'mutation { eraseCustomerHistory(customerId: 1) { __typename } }';
+  expect(await status(await sign({ scope }), erase)).toBe(expected);
+});

@@ -204,6 +204,38 @@ describe("a token that names mutations, beside a user's plugin", () => {
   });
 });
 
+describe('the right admin', () => {
+  const ERASE = 'eraseCustomerHistory(customerId: 1) { __typename }';
+  const erased = {
+    status: 200,
+    body: { data: { erase: { __typename: expect.stringContaining('HistoryErased') } } },
+  };
+
+  test.each([
+    ['', ERASE],
+    ['Yalst', ERASE.replace('erase', 'yalstErase')],
+  ])('alone allows erasure, with the prefix %j', async (typePrefix, field) => {
+    const { call } = await start({ typePrefix });
+    const query = `mutation { ...A } fragment A on Mutation { erase: ${field} }`;
+    for (const rights of ['read', 'write', SHOP])
+      expect(await call(query, rights)).toEqual(lacks('admin'));
+    expect(await call(query, 'admin')).toEqual(erased);
+  });
+
+  test('includes reading and writing', async () => {
+    const { call } = await start();
+    for (const query of [`{ ${LIST} }`, `mutation { ${CREATE} ${UPDATE} }`])
+      expect((await call(query, 'admin')).status).toBe(200);
+  });
+
+  test("is everybody's without tokens, unless the gateway is read-only", async () => {
+    const erase = async (readOnly) =>
+      (await start({ tokens: undefined, readOnly })).call(`mutation { erase: ${ERASE} }`);
+    expect(await erase(false)).toEqual(erased);
+    expect(await erase(true)).toEqual(refused(403, 'FORBIDDEN', 'read-only'));
+  });
+});
+
 describe('the start', () => {
   const create = (rights) =>
     createGateway({

@@ -268,3 +268,19 @@ test("a stream on either follows the other's writes, from the other's cursor", a
     expect(await stream.values(2)).toEqual([replayed, live]);
   }
 });
+
+test('the old release reads an erased history without its values, and goes on writing it', async () => {
+  addCustomers(world.yalst.database, 1);
+  await whenComplete(ours);
+  const after = await presentOf(old);
+  await old.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } });
+  await ours.run('mutation { eraseCustomerHistory(customerId: 1) { __typename } }');
+  await old.run(UPDATE_CUSTOMER, { id: 1, input: { street: 'Seeweg' } });
+  for (const replica of [old, ours]) {
+    expect(await linesOn(replica, { after })).toEqual([
+      'UPDATED CUSTOMER 1 by anonymous, inexact: city ∅→∅',
+      'UPDATED CUSTOMER 1 by anonymous, inexact:',
+      'UPDATED CUSTOMER 1 by anonymous: street ∅→Seeweg',
+    ]);
+  }
+});
