@@ -10,7 +10,9 @@ import { Streams } from './history/streams.js';
 import { Mirror } from './mirror/mirror.js';
 import { MirrorSync, type SyncOptions } from './mirror/sync/mirror-sync.js';
 import type { ViewParts } from './mirror/view.js';
+import { Registry } from './registry/registry.js';
 import { createSealers } from './seal.js';
+import { followDeletions } from './writes/deletions.js';
 import { Writer } from './writes/writer.js';
 
 /** A lease that is not given up in this time expires by itself. */
@@ -18,6 +20,7 @@ const RELEASE_LEASES_WITHIN_MS = 1000;
 
 /** All that yalst lacks: a mirror of its records, writes that can be trusted, and their history. */
 export interface Admin extends ViewParts {
+  registry: Registry;
   writer: Writer;
   history: History;
   streams: Streams;
@@ -60,7 +63,9 @@ export function createAdmin({ yalst, store, logger, settings }: AdminParts): Adm
   const history = new History({ log, recorder, sync, checkClock });
   const streams = new Streams(history, logger);
   const { fingerprintKey } = store.identity;
-  const writer = new Writer({ ...parts, fingerprintKey });
+  const registry = new Registry(store, sealers.registry);
+  const writer = new Writer({ ...parts, registry, fingerprintKey });
+  followDeletions(mirror, registry, writer);
   const eraser = new Eraser({ log, recorder, mirror, writer });
   const { cacheTtlMs, directoryTtlMs } = settings;
 
@@ -73,6 +78,7 @@ export function createAdmin({ yalst, store, logger, settings }: AdminParts): Adm
     yalst,
     mirror,
     sync,
+    registry,
     writer,
     history,
     streams,

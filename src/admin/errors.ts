@@ -65,6 +65,27 @@ export function idsOf(recordId: string): RecordIds {
     : { customerId: recordId };
 }
 
+/** A conflict with one particular record, which the error names. */
+export class RecordConflict extends YalstError {
+  constructor(
+    reason: Reason,
+    message: string,
+    readonly ids: RecordIds,
+  ) {
+    super(reason, { message });
+  }
+}
+
+/** A write to one record that has failed and left something behind. Its mutation words the advice. */
+export class StoppedWrite extends YalstError {
+  constructor(
+    readonly failure: YalstError,
+    readonly report: WriteReport,
+  ) {
+    super(failure.reason, failure);
+  }
+}
+
 /** The sentences that stand before and after the cause of an unfinished write. */
 export interface Advice {
   whatExists: string;
@@ -75,12 +96,14 @@ export interface Advice {
 export class UnfinishedWrite extends YalstError {
   /** The refused values, if they are what stopped it. */
   readonly issues: Issue[];
+  /** Set if a create whose answer was lost blocks the request until a person settles it. */
+  readonly lostCreateId?: string;
 
   constructor(
     cause: YalstError,
     readonly report: WriteReport,
     readonly ids: RecordIds,
-    next: Advice & { canResend: boolean },
+    next: Advice & { canResend: boolean; lostCreateId?: string },
   ) {
     const retryable = isRetryable(cause, report, next.canResend);
     // The cause was worded for a request that changed nothing.
@@ -92,6 +115,7 @@ export class UnfinishedWrite extends YalstError {
       retryable,
     });
     this.issues = cause instanceof InvalidInput ? cause.issues : [];
+    this.lostCreateId = next.lostCreateId;
   }
 }
 

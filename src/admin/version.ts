@@ -27,7 +27,7 @@ export function fieldsChangedSince<Values>(
     .map(([name]) => name);
 }
 
-export function heldValue<Values>(
+export function currentValue<Values>(
   record: Readable<Values>,
   { name }: { name: keyof Values },
 ): Values[keyof Values] | UnknownValue | null {
@@ -35,11 +35,11 @@ export function heldValue<Values>(
 }
 
 /** What a record holds in a field, as it would go to yalst. */
-export function heldText<Values>(
+export function currentText<Values>(
   record: Readable<Values>,
   { name, field }: { name: keyof Values; field: Field<Values[keyof Values]> },
 ): string {
-  const value = heldValue(record, { name });
+  const value = currentValue(record, { name });
   if (value instanceof UnknownValue) return value.text;
   return value === null ? '' : field.encode(value);
 }
@@ -59,7 +59,7 @@ function digestsOf<Values>(
 ): Map<string, string> {
   const digests = new Map<string, string>();
   function add(name: keyof Values): void {
-    const text = 'unreadable' in record ? null : heldText(record, { name, field: fields[name] });
+    const text = 'unreadable' in record ? null : currentText(record, { name, field: fields[name] });
     const digest = createHash('sha256').update(JSON.stringify([name, text]));
     digests.set(String(name), digest.digest('base64url').slice(0, CHARACTERS_PER_FIELD));
   }

@@ -7,8 +7,16 @@ import { asFieldError } from './results.js';
 const CustomerFilter = builder.inputType('CustomerFilter', {
   description: 'Conditions that a customer must all meet.',
   fields: (t) => ({
-    country: t.string({ description: 'Only customers in this country, such as "DE" or "de".' }),
+    country: t.string({
+      description:
+        'Only customers in this country. It takes the two-letter code, such as "DE" or "de". A name such as "Germany" finds nobody.',
+    }),
     hasSites: t.boolean({ description: 'Only customers with a site, or only those without.' }),
+    lastKnownActive: t.boolean({
+      description:
+        'False gives the customers that were last suspended through the gateway, and true those that were last activated. A customer whose `lastKnownActive` is null matches neither.',
+    }),
+    unfinished: t.boolean({ description: 'Only unfinished customers, or only the others.' }),
   }),
 });
 
@@ -46,7 +54,7 @@ builder.queryField('customers', (t) =>
       ...PAGE_ARGUMENTS,
       search: t.arg.string({
         description:
-          'Words that must all be found, in any order: in the company, contact person, e-mail or city, in the domain of one of its sites, or as the whole id. Case, accents and punctuation do not matter, and "ue" finds "ü".',
+          'Words that must all be found, in any order: in the external id, company, contact person, e-mail or city, in the external id, domain or e-mail of one of its sites, or as the whole id of the customer or of a site. Case, accents and punctuation do not matter, and "ue" finds "ü".',
       }),
       filter: t.arg({ type: CustomerFilter, description: 'Narrows the list.' }),
       notOlderThan: t.arg(NOT_OLDER_THAN),

@@ -14,6 +14,17 @@ import {
   PARTIAL_INPUT,
   VERSION,
 } from './mutations.js';
+import {
+  CREATED_AT,
+  dateOfCreation,
+  EXTERNAL_ID,
+  externalIdInput,
+  fromEntry,
+  LAST_WRITTEN,
+  lookUpExternalId,
+  PASSWORD_WAS_SET,
+  unfinishedField,
+} from './remembered.js';
 import { entity, fieldError, lookUp, resultUnion } from './results.js';
 
 const ABOUT = {
@@ -48,6 +59,12 @@ export const CustomerType = builder.objectRef<CustomerRecord>('Customer').implem
   description: 'An account in yalst, usually a company, that owns sites. Empty text is null.',
   fields: (t) => ({
     id: t.exposeID('id', { description: ABOUT.id }),
+    externalId: t.string({
+      nullable: true,
+      description: EXTERNAL_ID,
+      resolve: ({ id }, _, context) =>
+        fromEntry(context, 'customer', id, (entry) => entry.externalId),
+    }),
     company: t.string(text('company')),
     contactPerson: t.string(text('contactPerson')),
     street: t.string(text('street')),
@@ -56,6 +73,30 @@ export const CustomerType = builder.objectRef<CustomerRecord>('Customer').implem
     phone: t.string(text('phone')),
     email: t.string(text('email')),
     notes: t.string(text('notes')),
+    lastKnownActive: t.boolean({
+      nullable: true,
+      description: `False if the account is suspended. ${LAST_WRITTEN}`,
+      resolve: ({ id }, _, context) =>
+        fromEntry(context, 'customer', id, ({ values }) => values?.active),
+    }),
+    passwordWasSet: t.boolean({
+      nullable: true,
+      description: PASSWORD_WAS_SET,
+      resolve: ({ id }, _, context) =>
+        fromEntry(context, 'customer', id, ({ values }) => values?.password),
+    }),
+    createdAt: t.field({
+      type: 'DateTime',
+      nullable: true,
+      description: CREATED_AT,
+      resolve: ({ id }, _, context) => fromEntry(context, 'customer', id, dateOfCreation),
+    }),
+    unfinished: t.boolean({
+      nullable: true,
+      description: unfinishedField("the customer's password"),
+      resolve: ({ id }, _, context) =>
+        fromEntry(context, 'customer', id, (entry) => entry.unfinished ?? false),
+    }),
     version: t.string({
       description: VERSION,
       resolve: (customer) => versionOf(CUSTOMER, customer),
@@ -78,6 +119,7 @@ const { fields } = CUSTOMER;
 export const CustomerInput = builder.inputType('CustomerInput', {
   description: `A customer's fields. ${PARTIAL_INPUT}`,
   fields: (t) => ({
+    externalId: t.string(externalIdInput('customer')),
     company: t.string(describe(ABOUT.company, fields.company)),
     contactPerson: t.string(describe(ABOUT.contactPerson, fields.contactPerson)),
     street: t.string(describe(ABOUT.street, fields.street)),
@@ -117,6 +159,13 @@ builder.queryFields((t) => ({
     description: 'One customer, by its number.',
     args: { id: t.arg.id({ required: true, description: ABOUT.id }) },
     resolve: (_, { id }, { load }) => lookUp(CUSTOMER_ID, id, (id) => load.customer(id)),
+  }),
+  customerByExternalId: t.field({
+    type: CustomerResult,
+    description: 'One customer, by your own id for it.',
+    args: { externalId: t.arg.string({ required: true, description: 'It is compared exactly.' }) },
+    resolve: (_, { externalId }, context) =>
+      lookUpExternalId(context, 'customer', externalId, (id) => context.load.customer(id)),
   }),
 }));
 

@@ -2,6 +2,7 @@ import {
   InvalidInput,
   type Issue,
   type OverwrittenValue,
+  RecordConflict,
   UnfinishedWrite,
 } from '../admin/errors.js';
 import type { YalstError } from '../yalst/errors/error.js';
@@ -69,7 +70,7 @@ const DESCRIPTIONS: Record<ErrorType, string> = {
     'Fix the input. `issues` holds every fault; `code` and `reason` are those of the first.',
   LicenseError: "The installation's license does not cover the request.",
   ConflictError:
-    "The record has changed since it was read, or the site's operators or an earlier use of the idempotency key forbid the request.",
+    "The record has changed since it was read, or another record, the site's operators or an earlier use of the idempotency key forbid the request.",
   UnavailableError:
     'Try later: yalst is in maintenance, failing, busy or out of reach. Nothing changed.',
   ConfigurationError: "An administrator must act on yalst's set-up or on the gateway's settings.",
@@ -119,8 +120,31 @@ builder.objectField(ERROR_TYPES.PartialWriteError, 'issues', (t) =>
   t.field({
     type: [ValidationIssue],
     description:
-      'The values that were refused, if that is what stopped the write. Correct them, and send the request again with the same idempotency key.',
+      'The values that were refused, if that is what stopped the write. Correct them, and send the request again, with the same idempotency key if it had one.',
     resolve: ({ write }) => write?.issues ?? [],
+  }),
+);
+
+builder.objectFields(ERROR_TYPES.ConflictError, (t) => ({
+  customerId: t.id({
+    nullable: true,
+    description:
+      'The customer that is in the way, or the owner of the site that is. Null if the conflict is with no other record.',
+    resolve: ({ error }) => (error instanceof RecordConflict ? error.ids.customerId : null),
+  }),
+  siteId: t.id({
+    nullable: true,
+    description: 'The site that is in the way, such as the one that has the external id.',
+    resolve: ({ error }) => (error instanceof RecordConflict ? error.ids.siteId : null),
+  }),
+}));
+
+builder.objectField(ERROR_TYPES.OutcomeUnknownError, 'lostCreateId', (t) =>
+  t.id({
+    nullable: true,
+    description:
+      'Set if a create whose answer was lost blocks this request until a person settles it. See `LostCreate`.',
+    resolve: ({ write }) => write?.lostCreateId,
   }),
 );
 

@@ -4,6 +4,7 @@ import type { Dated } from '../admin/dated.js';
 import type { Loaders } from '../admin/lists/context.js';
 import { INSTALLATION_ID } from '../admin/mirror/stored.js';
 import { MirrorView, type ReadOptions } from '../admin/mirror/view.js';
+import type { Entries } from '../admin/registry/entries.js';
 import type { Customer, Installation, Operator, Site } from '../yalst/model/records.js';
 
 export type { ReadOptions };
@@ -15,6 +16,7 @@ export class RequestLoaders implements Loaders {
   private customers?: DataLoader<string, Dated<Customer>>;
   private sites?: DataLoader<string, Dated<Site>>;
   private operators?: DataLoader<string, Operator | null>;
+  private registry?: Promise<Entries>;
 
   constructor(
     private readonly admin: Admin,
@@ -39,10 +41,15 @@ export class RequestLoaders implements Loaders {
     return (this.operators ??= loaderOf((key) => this.view.firstOperator(key))).load(siteId);
   }
 
+  /** The registry, which is brought up to date once for the whole request. */
+  entries(): Promise<Entries> {
+    return (this.registry ??= this.admin.registry.read());
+  }
+
   /** After a mutation, and before each event of a stream, so that what follows sees the change. */
   clear(): void {
     this.view = new MirrorView(this.admin, this.options);
-    this.installations = this.customers = this.sites = this.operators = undefined;
+    this.installations = this.customers = this.sites = this.operators = this.registry = undefined;
   }
 }
 

@@ -1,11 +1,10 @@
 import type { GraphQLResolveInfo } from 'graphql';
+import type { Admin } from '../admin/admin.js';
 import { idsOf, type RecordIds } from '../admin/errors.js';
-import type { Provisioned } from '../admin/writes/create/mutations.js';
-import type { WriteRequest, Writer } from '../admin/writes/writer.js';
+import type { WriteRequest } from '../admin/writes/writer.js';
 import { asYalstError, YalstError } from '../yalst/errors/error.js';
 import type { Field } from '../yalst/model/fields.js';
 import { CUSTOMER_ID, SITE_ID } from '../yalst/model/ids.js';
-import type { Customer, Operator, Site } from '../yalst/model/records.js';
 import type { AuditEntry, Context } from './context.js';
 import { Failure } from './errors.js';
 
@@ -53,7 +52,9 @@ export function describeRequired<Value>(
   return { description: `${description} It cannot be empty.`, required: true };
 }
 
-type Written = Customer | Site | Operator | Provisioned;
+/** A mutation's result, from which the audit line takes the ids of the records. */
+type Written =
+  { id: string } | { siteId: string } | { customer: { id: string }; site: { id: string } | null };
 
 interface Arguments {
   id?: string;
@@ -64,7 +65,7 @@ interface Arguments {
 
 /** The resolver of a mutation: runs the write, gives its failure as data, and logs the audit line. */
 export function mutate<Args extends Arguments, Result extends Written>(
-  write: (writer: Writer, args: Args, request: WriteRequest) => Promise<Result>,
+  write: (admin: Admin, args: Args, request: WriteRequest) => Promise<Result>,
 ): (
   root: unknown,
   args: Args,
@@ -73,23 +74,23 @@ export function mutate<Args extends Arguments, Result extends Written>(
 ) => Promise<Result | Failure> {
   return async (_, args, { admin, load, caller, requestId, audit }, info) => {
     const argument = (['id', 'customerId', 'siteId'] as const).find((name) => name in args);
-    const given = argument && args[argument];
-    const id = CUSTOMER_ID.parse(given) ?? SITE_ID.parse(given);
     const entry: Omit<AuditEntry, 'outcome'> = {
       mutation: info.fieldName,
-      ...(id && idsOf(id)),
+      ...recordIdsOf(argument && args[argument]),
       fields: fieldNames(args.input),
     };
     const request: WriteRequest = {
       caller,
       requestId,
       onPlan(changed) {
-        entry.fields = entry.fields.filter((path) => changed.includes(path.replace(/\..*/, '')));
+        entry.fields = entry.fields.filter((field) =>
+          changed.some((path) => `input.${field}.`.startsWith(`${path}.`)),
+        );
       },
       onReplay: () => Object.assign(entry, { replay: true, fields: [] }),
     };
     try {
-      const result = await write(admin.writer, args, request);
+      const result = await write(admin, args, request);
       audit({ ...entry, ...idsIn(result), outcome: 'success' });
       return result;
     } catch (error) {
@@ -105,8 +106,14 @@ export function mutate<Args extends Arguments, Result extends Written>(
 }
 
 function idsIn(result: Written): RecordIds {
-  if ('site' in result) return idsOf(result.site.id);
-  return idsOf('siteId' in result ? result.siteId : result.id);
+  if ('customer' in result) return idsOf((result.site ?? result.customer).id);
+  return recordIdsOf('siteId' in result ? result.siteId : result.id);
+}
+
+/** Gives no ids for a text that is no record's id, so that the log never holds what a caller has typed. */
+function recordIdsOf(given: string | undefined): RecordIds {
+  const id = CUSTOMER_ID.parse(given) ?? SITE_ID.parse(given);
+  return id ? idsOf(id) : {};
 }
 
 function fieldNames(input: object | null | undefined, prefix = ''): string[] {

@@ -1,10 +1,11 @@
 import { createFirstOperator } from '../admin/writes/create/mutations.js';
+import type { OperatorRecord } from '../admin/writes/kinds.js';
 import { updateFirstOperator } from '../admin/writes/updates.js';
 import { NEW_OPERATOR_FIELDS, OPERATOR } from '../yalst/model/fields.js';
 import { SITE_ID } from '../yalst/model/ids.js';
-import type { Operator } from '../yalst/model/records.js';
 import { builder, BY_ID } from './builder.js';
 import { describe, describeRequired, IDEMPOTENCY_KEY, mutate } from './mutations.js';
+import { fromEntry, LAST_WRITTEN, PASSWORD_WAS_SET } from './remembered.js';
 import { asFieldError, entity, resultUnion } from './results.js';
 import { SiteType } from './site.js';
 
@@ -16,10 +17,8 @@ const ABOUT = {
   password: 'The password to log in with, which yalst may also find too easy.',
   name: 'The full name or nickname.',
 };
-const WRITE_ONLY =
-  'yalst cannot read it, so it is null except in the result of the mutation that set it.';
 
-export const OperatorType = builder.objectRef<Operator>('Operator').implement({
+export const OperatorType = builder.objectRef<OperatorRecord>('Operator').implement({
   description:
     "A person who answers a site's chats. This API reaches only a site's first operator.",
   fields: (t) => ({
@@ -33,15 +32,31 @@ export const OperatorType = builder.objectRef<Operator>('Operator').implement({
       description: 'Where the operator works. Null, with an error, if that fails to load.',
       resolve: ({ siteId }, _, { load }) => load.site(siteId).catch(asFieldError),
     }),
-    isOnlyOperator: t.exposeBoolean('isOnlyOperator', {
+    isOnlyOperator: t.boolean({
       description:
         'yalst updates an operator only while this holds. No command reads it, so it is inferred from how yalst refuses an incomplete update. True rests on the assumption that yalst runs its checks in the order of their codes.',
+      resolve: ({ siteId, isOnlyOperator }, _, { load }) =>
+        isOnlyOperator ??
+        load.firstOperator(siteId).then((read) => read?.isOnlyOperator ?? false, asFieldError),
     }),
-    username: t.exposeString('username', {
+    username: t.string({
       nullable: true,
-      description: `${ABOUT.username} ${WRITE_ONLY}`,
+      description: `${ABOUT.username} ${LAST_WRITTEN}`,
+      resolve: ({ siteId, username }, _, context) =>
+        username ?? fromEntry(context, 'operator', siteId, ({ values }) => values?.username),
     }),
-    name: t.exposeString('name', { nullable: true, description: `${ABOUT.name} ${WRITE_ONLY}` }),
+    name: t.string({
+      nullable: true,
+      description: `${ABOUT.name} ${LAST_WRITTEN}`,
+      resolve: ({ siteId, name }, _, context) =>
+        name ?? fromEntry(context, 'operator', siteId, ({ values }) => values?.name),
+    }),
+    passwordWasSet: t.boolean({
+      nullable: true,
+      description: PASSWORD_WAS_SET,
+      resolve: ({ siteId }, _, context) =>
+        fromEntry(context, 'operator', siteId, ({ values }) => values?.password),
+    }),
   }),
 });
 

@@ -12,14 +12,18 @@ import './site.js';
 import './site-list.js';
 import './operator.js';
 import './provisioning.js';
+import './upsert.js';
 import './history.js';
 
 // The oldest version that has all we use, so that every Federation 2 router takes it.
 const FEDERATION = { linkUrl: 'https://specs.apollo.dev/federation/v2.0' };
 
+let subgraph: GraphQLSchema | undefined;
+
 /** The schema that is served: the public one, and the fields that a router needs. */
 export function createSchema(prefix = ''): GraphQLSchema {
-  const subgraph = withoutFederationDirectives(builder.toSubGraphSchema(FEDERATION));
+  // Building takes long, so the process does it once. `mapSchema` gives each gateway a copy of its own.
+  subgraph ??= withoutFederationDirectives(builder.toSubGraphSchema(FEDERATION));
   return mapSchema(prefix === '' ? subgraph : prefixSchema(subgraph, prefix), {
     [MapperKind.QUERY_ROOT_FIELD]: (field, name) => {
       if (name === '_entities') return withEachOnItsOwn(field);

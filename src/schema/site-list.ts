@@ -23,7 +23,7 @@ const SiteFilter = builder.inputType('SiteFilter', {
   fields: (t) => ({
     search: t.string({
       description:
-        'Words that must all be found, in any order: in the domain or e-mail, in its customer\'s company, or as the whole id. Case, accents and punctuation do not matter, and "ue" finds "ü".',
+        'Words that must all be found, in any order: in the external id, domain or e-mail, in its customer\'s company, or as the whole id. Case, accents and punctuation do not matter, and "ue" finds "ü".',
     }),
     customerId: t.id({ description: 'Only the sites of this customer.' }),
     edition: t.field({ type: EditionType, description: 'Only sites of this edition.' }),
@@ -42,6 +42,7 @@ const SiteFilter = builder.inputType('SiteFilter', {
       type: 'Date',
       description: 'Only trials whose last day is earlier than this.',
     }),
+    unfinished: t.boolean({ description: 'Only unfinished sites, or only the others.' }),
   }),
 });
 

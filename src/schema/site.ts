@@ -17,6 +17,15 @@ import {
   PARTIAL_INPUT,
   VERSION,
 } from './mutations.js';
+import {
+  CREATED_AT,
+  dateOfCreation,
+  EXTERNAL_ID,
+  externalIdInput,
+  fromEntry,
+  lookUpExternalId,
+  unfinishedField,
+} from './remembered.js';
 import { asFieldError, entity, known, lookUp, resultUnion } from './results.js';
 
 const ABOUT = {
@@ -39,6 +48,11 @@ export const SiteType = builder.objectRef<Dated<Site>>('Site').implement({
     'The live chat of one website, which uses one license. yalst also calls it a product, package or instance. Empty text is null.',
   fields: (t) => ({
     id: t.exposeID('id', { description: ABOUT.id }),
+    externalId: t.string({
+      nullable: true,
+      description: EXTERNAL_ID,
+      resolve: ({ id }, _, context) => fromEntry(context, 'site', id, (entry) => entry.externalId),
+    }),
     customer: t.field({
       type: CustomerType,
       nullable: true,
@@ -69,6 +83,18 @@ export const SiteType = builder.objectRef<Dated<Site>>('Site').implement({
       nullable: true,
       description: ABOUT.offlineButtonUrl,
     }),
+    createdAt: t.field({
+      type: 'DateTime',
+      nullable: true,
+      description: CREATED_AT,
+      resolve: ({ id }, _, context) => fromEntry(context, 'site', id, dateOfCreation),
+    }),
+    unfinished: t.boolean({
+      nullable: true,
+      description: unfinishedField("the site's domain or its operator's password"),
+      resolve: ({ id }, _, context) =>
+        fromEntry(context, 'site', id, (entry) => entry.unfinished ?? false),
+    }),
     version: t.string({ description: VERSION, resolve: (site) => versionOf(SITE, site) }),
     asOf: t.field({
       type: 'DateTime',
@@ -88,6 +114,7 @@ const { fields } = SITE;
 export const SiteInput = builder.inputType('SiteInput', {
   description: `A site's fields. ${PARTIAL_INPUT}`,
   fields: (t) => ({
+    externalId: t.string(externalIdInput('site')),
     edition: t.field({ type: EditionType, ...describe(ABOUT.edition, fields.edition) }),
     maxOperators: t.int(describe(ABOUT.maxOperators, fields.maxOperators)),
     whitelabel: t.boolean(describe(ABOUT.whitelabel, fields.whitelabel)),
@@ -113,6 +140,13 @@ builder.queryFields((t) => ({
     description: 'One site, by its name.',
     args: { id: t.arg.id({ required: true, description: ABOUT.id }) },
     resolve: (_, { id }, { load }) => lookUp(SITE_ID, id, (id) => load.site(id)),
+  }),
+  siteByExternalId: t.field({
+    type: SiteResult,
+    description: 'One site, by your own id for it.',
+    args: { externalId: t.arg.string({ required: true, description: 'It is compared exactly.' }) },
+    resolve: (_, { externalId }, context) =>
+      lookUpExternalId(context, 'site', externalId, (id) => context.load.site(id)),
   }),
 }));
 

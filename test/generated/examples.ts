@@ -36,6 +36,8 @@ export type Edition =
 export type ErrorReason =
   /** A web server or proxy in front of yalst refuses the gateway. */
   | 'ACCESS_DENIED'
+  /** The input fits more than one record. */
+  | 'AMBIGUOUS_MATCH'
   /** This edition of yalst has no Administrator API. */
   | 'API_NOT_AVAILABLE'
   /** A web application firewall in front of yalst refuses this value. */
@@ -44,10 +46,14 @@ export type ErrorReason =
   | 'CURSOR_EXPIRED'
   /** No customer has this id. */
   | 'CUSTOMER_NOT_FOUND'
+  /** The customer with this external id has another company and e-mail, and may be a stranger. */
+  | 'CUSTOMER_NOT_RECOGNISED'
   /** yalst's database failed. */
   | 'DATABASE_FAILURE'
   /** The installation's license does not cover this edition. */
   | 'EDITION_NOT_LICENSED'
+  /** Another record has this external id. */
+  | 'EXTERNAL_ID_TAKEN'
   /** The history is switched off: GATEWAY_HISTORY_DAYS is 0. */
   | 'HISTORY_DISABLED'
   /** The idempotency key was used with other input. */
@@ -94,6 +100,12 @@ export type ErrorReason =
   | 'LICENSE_DATE_IN_PAST'
   /** All of the installation's licenses are in use. */
   | 'LICENSE_EXHAUSTED'
+  /** The gateway has not found all customers yet, so it cannot tell whether this one exists. */
+  | 'LIST_INCOMPLETE'
+  /** The answer to an earlier create for this name was lost. */
+  | 'LOST_CREATE'
+  /** No lost create has this id. It may have been settled already. */
+  | 'LOST_CREATE_NOT_FOUND'
   /** yalst is in maintenance mode. */
   | 'MAINTENANCE_MODE'
   /** The answer is not yalst's. */

@@ -5,7 +5,7 @@ import { UnfinishedWrite } from '../errors.js';
 import type { Author } from '../mirror/mark.js';
 import type { Mirror } from '../mirror/mirror.js';
 import { CUSTOMERS, OPERATORS, SITES } from '../writes/kinds.js';
-import type { Locked, Writer } from '../writes/writer.js';
+import type { WriteContext, Writer } from '../writes/writer.js';
 import type { Recorder } from './recorder.js';
 
 const EVENTS_PER_STEP = 200;
@@ -32,8 +32,8 @@ export class Eraser {
 
   async erase(customerId: string, author: Author): Promise<Erasure> {
     const id = CUSTOMER_ID.require(customerId);
-    return this.parts.writer.run(async () => {
-      await this.readRecordsAgain(id, author);
+    return this.parts.writer.run(async (context) => {
+      await this.readRecordsAgain(context, id);
       try {
         const erasedEvents = await this.eraseEvents(id, author);
         await this.parts.log.purge();
@@ -48,20 +48,17 @@ export class Eraser {
    * The mirror may hold values that yalst no longer has, and its next read would log them as old values.
    * So the eraser reads each record first. The record's lock makes it wait for a write that is under way.
    */
-  private async readRecordsAgain(customerId: string, author: Author): Promise<void> {
-    const { writer, mirror } = this.parts;
-    const asWriter = { yalst: writer.yalst, author };
-    await writer.withLock(customerId, asWriter, (locked) =>
-      readAgain(locked, CUSTOMERS, customerId),
-    );
+  private async readRecordsAgain(context: WriteContext, customerId: string): Promise<void> {
+    const { mirror } = this.parts;
+    await context.locks.during(customerId, () => readAgain(context, CUSTOMERS, customerId));
 
     // A full index lacks some sites that the mirror holds, and an operator's mark can outlast its site.
     const others = [...mirror.sites.idsReadBefore(Infinity), ...mirror.operators.marks.keys()];
     const own = others.filter((id) => customerIdOf(id) === customerId);
     for (const id of new Set([...mirror.siteIdsOf(customerId), ...own])) {
-      await writer.withLock(id, asWriter, async (locked) => {
-        await readAgain(locked, SITES, id);
-        await readAgain(locked, OPERATORS, id);
+      await context.locks.during(id, async () => {
+        await readAgain(context, SITES, id);
+        await readAgain(context, OPERATORS, id);
       });
     }
   }
@@ -105,13 +102,13 @@ export class Eraser {
 
 /** Throws unless the mirror now holds the record's present values, or none. */
 async function readAgain(
-  { mirror, yalst, lock }: Locked,
+  context: WriteContext,
   kind: typeof CUSTOMERS | typeof SITES | typeof OPERATORS,
   id: string,
 ): Promise<void> {
-  const { marks } = mirror[`${kind.noun}s`];
+  const { marks } = context.mirror[`${kind.noun}s`];
   if (!marks.get(id)?.blocksReads) {
-    await kind.readInto(mirror, yalst, id, lock).catch((error: unknown) => {
+    await kind.lockAndRead(context, id).catch((error: unknown) => {
       const isGone = asYalstError(error).type === 'NotFoundError';
       if (!isGone && !(error instanceof UnreadableRecord)) throw error;
     });

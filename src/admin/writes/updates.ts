@@ -1,9 +1,4 @@
-import {
-  errorForCode,
-  asYalstError,
-  UnreadableRecord,
-  YalstError,
-} from '../../yalst/errors/error.js';
+import { errorForCode, UnreadableRecord, YalstError } from '../../yalst/errors/error.js';
 import type {
   CustomerValues,
   Input,
@@ -13,25 +8,39 @@ import type {
 } from '../../yalst/model/fields.js';
 import type { Operator, Site } from '../../yalst/model/records.js';
 import type { Dated } from '../dated.js';
-import { type Advice, idsOf, refuseIfAny, UnfinishedWrite, type WriteReport } from '../errors.js';
-import { textsOf } from './fields/firewall.js';
-import { FieldWrite } from './fields/field-write.js';
-import { type CustomerRecord, CUSTOMERS, type Kind, OPERATORS, SITES } from './kinds.js';
-import { inStages, stillNeeded, withUndo } from './fields/plan.js';
-import { Preflight } from './fields/preflight.js';
-import { type FieldValue, fieldValuesOf, idIssues, updateIssues } from './fields/validation.js';
+import { idsOf, refuseIfAny, StoppedWrite, UnfinishedWrite } from '../errors.js';
+import { finished } from '../registry/remembering.js';
 import { fieldsChangedSince, versionOf } from '../version.js';
-import { writeAndPublish } from './publish.js';
-import type { Locked, WriteRequest, Writer } from './writer.js';
+import {
+  externalIdIn,
+  externalIdIssues,
+  lockExternalId,
+  requireFreeExternalId,
+  type WithExternalId,
+} from './external-ids.js';
+import { stillNeeded } from './fields/plan.js';
+import {
+  dottedPath,
+  type FieldValue,
+  fieldValuesOf,
+  idIssues,
+  updateIssues,
+} from './fields/validation.js';
+import { type CustomerRecord, CUSTOMERS, type Kind, OPERATORS, SITES } from './kinds.js';
+import { updateRecord } from './update-record.js';
+import type { WriteContext, WriteRequest, Writer } from './writer.js';
+
+/** Whoever writes one of these fields has finished the record by hand, so no upsert may take it over. */
+const FINISHING_FIELDS = ['password', 'domain'];
 
 interface UpdateArguments<Values> {
   id: string;
-  input: Input<Values>;
+  input: WithExternalId<Input<Values>>;
   ifVersion?: string | null;
 }
 
 export function updateCustomer(
-  writer: Writer,
+  { writer }: { writer: Writer },
   args: UpdateArguments<CustomerValues>,
   request: WriteRequest,
 ): Promise<CustomerRecord> {
@@ -39,7 +48,7 @@ export function updateCustomer(
 }
 
 export function updateSite(
-  writer: Writer,
+  { writer }: { writer: Writer },
   args: UpdateArguments<SiteValues>,
   request: WriteRequest,
 ): Promise<Dated<Site>> {
@@ -47,14 +56,14 @@ export function updateSite(
 }
 
 export async function updateFirstOperator(
-  writer: Writer,
+  { writer }: { writer: Writer },
   { siteId: id, input }: { siteId: string; input: Input<OperatorValues> },
   request: WriteRequest,
 ): Promise<Operator> {
   await update(writer, OPERATORS, { argument: 'siteId', id, input }, request);
   const siteId = OPERATORS.table.id.require(id);
   if (input.name === undefined && input.password === undefined) {
-    // No write has shown that there is exactly one operator, so ask.
+    // No write has shown that there is exactly one operator, so yalst is asked.
     const operator = await writer.yalst.readFirstOperator(siteId);
     if (!operator?.isOnlyOperator) throw errorForCode(operator ? 97 : 96);
   }
@@ -62,103 +71,97 @@ export async function updateFirstOperator(
 }
 
 /** Writes all of the input or none of it, or says exactly what is left. */
-async function update<Values, Held extends Readable<Values>>(
+async function update<Values, Item extends Readable<Values>>(
   writer: Writer,
-  kind: Kind<Values, Held>,
-  request: UpdateArguments<Values> & { argument: string },
+  kind: Kind<Values, Item>,
+  args: UpdateArguments<Values> & { argument: string },
   author: WriteRequest,
-): Promise<Held> {
-  const { yalst } = writer;
-  const { table } = kind;
-  const changes = fieldValuesOf(table.fields, request.input, ['input']);
-  const faultsOfId = idIssues(table.id, request.id, request.argument);
+): Promise<Item> {
+  const { table, noun } = kind;
+  const changes = fieldValuesOf(table.fields, args.input, ['input']);
+  const externalId = externalIdIn(args.input, ['input']);
+  const faultsOfIds = [
+    ...idIssues(table.id, args.id, args.argument),
+    ...externalIdIssues(externalId),
+  ];
   // A readable field may hold its faulty value already, so its faults wait for the read.
-  let faults = [...faultsOfId, ...updateIssues(yalst, table, request.id, changes)];
-  const readable = changes.filter(({ field }) => !field.writeOnly);
-  if (faultsOfId.length > 0 || readable.length === 0) refuseIfAny(faults);
-  const id = table.id.require(request.id);
+  let faults = [...faultsOfIds, ...updateIssues(writer.yalst, table, args.id, changes)];
+  const needsRead = changes.some(({ field }) => !field.writeOnly);
+  if (faultsOfIds.length > 0 || !needsRead) refuseIfAny(faults);
+  const id = table.id.require(args.id);
+  const wanted = noun !== 'operator' && externalId?.value && { noun, value: externalId.value };
 
-  async function readAndWrite(locked: Locked): Promise<Held> {
-    const reading = kind.readInto(locked.mirror, locked.yalst, id, locked.lock);
-    const before = await reading.catch((error: unknown) => {
-      const needsNoRead = changes.length > 0 && readable.length === 0;
-      if (error instanceof UnreadableRecord && needsNoRead && kind.unreadable) {
+  async function readAndWrite(context: WriteContext): Promise<Item> {
+    if (wanted) await lockExternalId(context, wanted.noun, wanted.value);
+    // Writes to one record run one at a time, so that a rollback never undoes a neighbour's.
+    const before = await kind.lockAndRead(context, id).catch((error: unknown) => {
+      const canGoOn = !needsRead && (changes.length > 0 || externalId);
+      if (error instanceof UnreadableRecord && canGoOn && kind.unreadable)
         return kind.unreadable(id);
-      }
       throw error;
     });
     faults = [];
 
+    const { registry } = context;
+    const entries = await (externalId ? registry.read() : registry.tryToRead());
+    const hasNewId =
+      externalId && externalId.value !== (entries?.get(noun, id)?.externalId ?? null);
     const needed = stillNeeded(changes, before);
-    author.onPlan(needed.map(({ name }) => String(name)));
-    if (isStale(request.ifVersion, kind, before, changes)) throw new YalstError('STALE_VERSION');
-    refuseIfAny(updateIssues(yalst, table, id, needed, before));
-    if (needed.length === 0) return before;
-    const hasVersion = typeof request.ifVersion === 'string';
-    return write(locked, kind, { id, before, hasVersion }, needed);
+    author.onPlan([...needed, ...(hasNewId ? [externalId] : [])].map(dottedPath));
+    const isNeeded = needed.length > 0 || hasNewId;
+    if (isNeeded && isStale(args.ifVersion, kind, before, changes))
+      throw new YalstError('STALE_VERSION');
+    refuseIfAny(updateIssues(writer.yalst, table, id, needed, before));
+    if (wanted) await requireFreeExternalId(context, wanted.noun, wanted.value, id);
+    if (needed.length === 0 && !externalId) return before;
+
+    const plan = { author, kind, id, before, changes: needed, externalId, entries };
+    const { record } = await updateRecord(context, plan);
+    if (entries && needed.some(({ name }) => FINISHING_FIELDS.includes(String(name)))) {
+      const owner = noun === 'customer' ? noun : 'site';
+      const value = finished(registry.lastSeen.get(owner, id));
+      await registry.tryToSave([{ kind: owner, id, value }], context.locks.all);
+    }
+    return record;
   }
 
   try {
-    // Writes to one record run one at a time, so that a rollback never undoes a neighbour's.
-    return await writer.run(() => writer.withLock(id, { yalst, author }, readAndWrite));
+    return await writer.run(readAndWrite);
   } catch (error) {
     if (error instanceof YalstError) refuseIfAny(faults);
-    throw error;
+    if (!(error instanceof StoppedWrite)) throw error;
+    throw unfinishedUpdate(error, { noun, id, hasVersion: typeof args.ifVersion === 'string' });
   }
 }
 
 /** A version that no longer matches is let through only for the repeat of an update that has worked. */
-function isStale<Values, Held extends Readable<Values>>(
+function isStale<Values, Item extends Readable<Values>>(
   version: string | null | undefined,
-  { table }: Kind<Values, Held>,
-  record: Held,
+  { table }: Kind<Values, Item>,
+  record: Item,
   changes: FieldValue<Values>[],
 ): boolean {
   if (typeof version !== 'string' || version === versionOf(table, record)) return false;
-  const needed = stillNeeded(changes, record);
-  if (needed.length === 0) return false;
-  // No read shows whether a password or a flag was written. They go again if nobody else has edited.
-  const isRestUnreadable = needed.every(({ field }) => field.writeOnly);
+  // No read shows whether a password or a flag was written. They are sent again if nobody else has edited.
+  const isRestUnreadable = stillNeeded(changes, record).every(({ field }) => field.writeOnly);
   const isOwn = (name: string): boolean => changes.some((change) => change.name === name);
   return !(isRestUnreadable && fieldsChangedSince(table, record, version)?.every(isOwn));
 }
 
-async function write<Values, Held extends Readable<Values>>(
-  locked: Locked,
-  kind: Kind<Values, Held>,
-  { id, before, hasVersion }: { id: string; before: Held; hasVersion: boolean },
-  changes: FieldValue<Values>[],
-): Promise<Held> {
-  const { yalst } = locked;
-  const preflight = new Preflight(yalst);
-  // A single write that a firewall refuses has changed nothing, and needs no check beforehand.
-  const texts = changes.length > 1 ? textsOf(changes) : [];
-  if (texts.length > 0) await preflight.requireFirewallPass(texts);
-  await preflight.require(changes);
-  const steps = await withUndo(changes, { table: kind.table, id, before }, yalst, preflight);
-
-  const fields = new FieldWrite(yalst, kind, id, before);
-  const run = (): Promise<Held> =>
-    fields.apply(inStages(steps)).catch(async (error: unknown) => {
-      const report = await fields.rollBack();
-      if (!report) throw error;
-      // What is left has changed the version, so a request that names the old one would be refused.
-      const canResend = !hasVersion || report.overwritten.length === 0;
-      const advice = adviceAfter(`${kind.noun} ${id}`, report);
-      throw new UnfinishedWrite(asYalstError(error), report, idsOf(id), { ...advice, canResend });
-    });
-  const aftermath = fields.aftermath.bind(fields);
-  return writeAndPublish(locked, { noun: kind.noun, id, before, planned: steps, run, aftermath });
-}
-
-function adviceAfter(record: string, { isUnknown }: WriteReport): Advice {
-  return isUnknown
+function unfinishedUpdate(
+  { failure, report }: StoppedWrite,
+  { noun, id, hasVersion }: { noun: string; id: string; hasVersion: boolean },
+): UnfinishedWrite {
+  const advice = report.isUnknown
     ? {
-        whatExists: `It is not known whether ${record} holds the fields in \`uncertain\`.`,
+        whatExists: `It is not known whether ${noun} ${id} holds the fields in \`uncertain\`.`,
         whatToDo: 'Read the record before you write again.',
       }
     : {
-        whatExists: `The update of ${record} could not be undone in full: see \`applied\`.`,
+        whatExists: `The update of ${noun} ${id} could not be undone in full: see \`applied\`.`,
         whatToDo: 'Write the rest, or put back the values in `overwritten`.',
       };
+  // What is left has changed the version, so a request that names the old one would be refused.
+  const canResend = !hasVersion || report.overwritten.length === 0;
+  return new UnfinishedWrite(failure, report, idsOf(id), { ...advice, canResend });
 }

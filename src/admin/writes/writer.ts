@@ -1,62 +1,66 @@
-import { Semaphore } from '../../store/local-locks.js';
+import { createHmac } from 'node:crypto';
 import { STORE_LIMITS } from '../../store/limits.js';
-import type { Lock } from '../../store/locks.js';
+import { Semaphore } from '../../store/local-locks.js';
 import type { Store } from '../../store/store.js';
 import { UnsavedKeys } from '../../store/unsaved-keys.js';
 import type { Commands } from '../../yalst/commands.js';
 import { YalstError } from '../../yalst/errors/error.js';
 import type { Author } from '../mirror/mark.js';
 import type { Mirror } from '../mirror/mirror.js';
+import type { Registry } from '../registry/registry.js';
+import { WriteLocks } from './write-locks.js';
 
 interface WriterParts {
   yalst: Commands;
   store: Store;
   mirror: Mirror;
-  /** Keys the digests of a request's input, so that the store holds no value that could be guessed. */
+  registry: Registry;
   fingerprintKey: Buffer;
   settings: { maxConnections: number };
 }
 
 /** Who asks for a write, and what the audit line wants to hear of it. */
 export interface WriteRequest extends Author {
-  /** Is told the fields that an update has to change, once it has read the record. */
-  onPlan: (fields: string[]) => void;
-  /** Is told that an earlier request with the same key has decided the result. */
+  /** The write calls this with the dotted paths of the fields that it has to change, once it knows them. */
+  onPlan: (paths: string[]) => void;
+  /** The write calls this if an earlier request with the same key has decided the result. */
   onReplay: () => void;
 }
 
-/** What the holder of a lock works with. */
-export interface Locked {
-  lock: Lock;
-  /** It sends nothing once the lock is lost. */
+/** What one mutation works with. */
+export interface WriteContext {
+  locks: WriteLocks;
+  /** It sends nothing more once one of the locks is lost. */
   yalst: Commands;
   mirror: Mirror;
-  author: Author;
+  registry: Registry;
+  /** Gives a digest under the gateway's secret, from which nobody who reads the store can guess the text. */
+  digest: (text: string) => string;
 }
 
-/** Surrounds every write: it waits for its turn, and runs to its end. */
+/** Surrounds every write: it gives the write its locks, and lets it run to its end. */
 export class Writer {
   readonly yalst: Commands;
   readonly store: Store;
-  readonly fingerprintKey: Buffer;
   readonly unsavedKeys = new UnsavedKeys();
-  private readonly mirror: Mirror;
+  /** Lets as many creations run as there are connections, so that their calls never fill the queue. */
   private readonly creations: Semaphore;
   private readonly running = new Set<Promise<unknown>>();
   private isClosing = false;
 
-  constructor({ yalst, store, mirror, fingerprintKey, settings }: WriterParts) {
-    this.yalst = yalst;
-    this.store = store;
-    this.mirror = mirror;
-    this.fingerprintKey = fingerprintKey;
-    this.creations = new Semaphore(settings.maxConnections, STORE_LIMITS);
+  constructor(private readonly parts: WriterParts) {
+    this.yalst = parts.yalst;
+    this.store = parts.store;
+    this.creations = new Semaphore(parts.settings.maxConnections, STORE_LIMITS);
   }
 
+  readonly digest = (text: string): string =>
+    createHmac('sha256', this.parts.fingerprintKey).update(text).digest('hex');
+
   /** Runs a whole mutation, which `close` waits for. */
-  async run<Result>(mutation: () => Promise<Result>): Promise<Result> {
+  async run<Result>(mutation: (context: WriteContext) => Promise<Result>): Promise<Result> {
     this.refuseIfClosing();
-    const running = mutation();
+    const running = this.withLocks(mutation);
     this.running.add(running);
     try {
       return await running;
@@ -65,7 +69,15 @@ export class Writer {
     }
   }
 
-  /** Lets as many creations run as there are connections, so that their calls never fill the queue. */
+  /** Runs work that takes locks of its own, and releases them afterwards. */
+  withLocks<Result>(work: (context: WriteContext) => Promise<Result>): Promise<Result> {
+    const { store, mirror, registry } = this.parts;
+    const locks = new WriteLocks(store, mirror);
+    const yalst = this.yalst.guardedBy(locks.confirm);
+    return locks.releaseAfter(work({ locks, yalst, mirror, registry, digest: this.digest }));
+  }
+
+  /** Runs a creation when there is room for it. */
   admit<Result>(creation: () => Promise<Result>): Promise<Result> {
     return this.creations.run(() => {
       this.refuseIfClosing();
@@ -73,20 +85,9 @@ export class Writer {
     });
   }
 
-  /** Runs `work` under a lock, on a mirror that holds all that earlier holders have done. */
-  withLock<Result>(
-    name: string,
-    { yalst, author }: Pick<Locked, 'yalst' | 'author'>,
-    work: (locked: Locked) => Promise<Result>,
-  ): Promise<Result> {
-    const { mirror } = this;
-    return this.store.withLock(name, async (lock) => {
-      await mirror.catchUp(lock);
-      const result = await work({ lock, yalst: yalst.guardedBy(lock.confirm), mirror, author });
-      // A whole creation can take longer than those behind it would wait.
-      this.creations.noteProgress();
-      return result;
-    });
+  /** A creation calls this after each step, because the whole can take longer than those behind it would wait. */
+  noteProgress(): void {
+    this.creations.noteProgress();
   }
 
   /** Refuses new writes, and waits for those under way. */

@@ -30,6 +30,7 @@ const unexpected = as('UnexpectedError');
 export const REASONS = {
   CUSTOMER_NOT_FOUND: notFound('No customer has this id.'),
   SITE_NOT_FOUND: notFound('No site has this id.'),
+  LOST_CREATE_NOT_FOUND: notFound('No lost create has this id. It may have been settled already.'),
 
   INVALID_ID: invalid('The id is not of the form that yalst uses.'),
   VALUE_REQUIRED: invalid('The field needs a value.'),
@@ -73,6 +74,12 @@ export const REASONS = {
   SEVERAL_OPERATORS: conflict("The site has several operators. Use yalst's own admin pages."),
   IDEMPOTENCY_KEY_REUSED: conflict('The idempotency key was used with other input.'),
   STALE_VERSION: conflict('The record has changed since it was read. Read it again.'),
+  EXTERNAL_ID_TAKEN: conflict('Another record has this external id.'),
+  AMBIGUOUS_MATCH: conflict('The input fits more than one record.'),
+  CUSTOMER_NOT_RECOGNISED: conflict(
+    'The customer with this external id has another company and e-mail, and may be a stranger.',
+  ),
+  LOST_CREATE: as('OutcomeUnknownError')('The answer to an earlier create for this name was lost.'),
 
   MAINTENANCE_MODE: unavailable('yalst is in maintenance mode.'),
   DATABASE_FAILURE: unavailable("yalst's database failed."),
@@ -81,6 +88,9 @@ export const REASONS = {
   RATE_LIMITED: unavailable("yalst's web server is limiting the rate of the gateway's calls."),
   OVERLOADED: unavailable('The gateway has more work waiting than it may queue.'),
   STORE_UNAVAILABLE: unavailable('The store of locks and idempotency keys is away or full.'),
+  LIST_INCOMPLETE: unavailable(
+    'The gateway has not found all customers yet, so it cannot tell whether this one exists.',
+  ),
   INTERRUPTED: unavailable('The gateway is stopping, or was stopped during the write.'),
 
   INVALID_API_KEY: misconfigured("YALST_API_KEY must equal api_key in yalst's config.ini."),

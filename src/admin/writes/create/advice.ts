@@ -1,8 +1,18 @@
 import { YalstError } from '../../../yalst/errors/error.js';
-import { type Advice, InvalidInput, isRefusal } from '../../errors.js';
-import type { RecordKind } from '../kinds.js';
-import { isFinished, type Progress } from './progress.js';
-import type { CreateRequest } from './request.js';
+import {
+  type Advice,
+  InvalidInput,
+  isRefusal,
+  isRetryable,
+  UnfinishedWrite,
+  type WriteReport,
+} from '../../errors.js';
+import { RECORD_KINDS, type RecordKind } from '../../record-kind.js';
+import { howToSettle } from '../lost-creates.js';
+import type { Attempt } from './attempt.js';
+import { idOf } from './journal/part-state.js';
+import { partInDoubt, type Progress } from './journal/progress.js';
+import { pendingIdOf } from './names.js';
 
 const HOW_TO_FIND_OUT: Record<RecordKind, string> = {
   customer: 'Look for an empty record at the end of `customers`, and fill it with updateCustomer.',
@@ -15,59 +25,103 @@ const UPDATE = { customer: 'updateCustomer', site: 'updateSite', operator: 'upda
 
 const list = new Intl.ListFormat('en');
 
-/** Tells the caller of a creating mutation that stopped halfway how to finish the job. */
-export function adviceAfter(
+/** The error of a creating mutation that stopped halfway. It says what exists, and how to finish the job. */
+export function unfinishedCreation(
+  attempt: Attempt,
   cause: YalstError,
-  progress: Progress,
-  { parts, idempotencyKey }: CreateRequest,
-  { isRetryable, isReplay }: { isRetryable: boolean; isReplay: boolean },
-): Advice {
-  const { created, unsettled } = progress;
+  { reports, isReplay }: { reports: WriteReport[]; isReplay: boolean },
+): UnfinishedWrite {
+  const { journal, request, context } = attempt;
+  const { progress } = journal;
+  const inDoubt = partInDoubt(progress);
+  const report = {
+    applied: [...Object.values(progress.parts), ...reports].flatMap((each) =>
+      'applied' in each ? each.applied : [],
+    ),
+    uncertain: reports.flatMap(({ uncertain }) => uncertain),
+    overwritten: reports.flatMap(({ overwritten }) => overwritten),
+    isUnknown: inDoubt !== undefined || reports.some(({ isUnknown }) => isUnknown),
+  };
+  const canResend = Boolean(request.idempotencyKey ?? request.find);
   const records = recordsIn(progress);
   const whatExists = records && `yalst holds ${records}, which cannot be deleted.`;
-  if (unsettled) {
-    const { noun } = unsettled;
-    const doubt = isReplay
-      ? `It is not known whether an earlier request with this key created the ${noun}. This one sent nothing. That one failed:`
-      : `It is not known whether the ${noun} was created.`;
-    const whatToDo = `No retry with the same key will create it. ${HOW_TO_FIND_OUT[noun]}`;
-    return {
-      whatExists: `${whatExists} ${doubt}`.trim(),
-      whatToDo: idempotencyKey ? whatToDo : HOW_TO_FIND_OUT[noun],
-    };
-  }
-  if (isRetryable) {
-    return { whatExists, whatToDo: 'To go on, send the same request with the same key again.' };
+  if (!inDoubt) {
+    const whatToDo = howToGoOn(attempt, cause, isRetryable(cause, report, canResend));
+    const advice = { whatExists: whatExists || 'Only a part of the input was written.', whatToDo };
+    return new UnfinishedWrite(cause, report, attempt.ids, { ...advice, canResend });
   }
 
-  const rest = parts
-    .filter(({ noun }) => !isFinished(progress, noun))
-    .map(({ noun }) => (created[noun] ? UPDATE[noun] : CREATE[noun]))
-    .join(', then ');
-  if (!idempotencyKey) return { whatExists, whatToDo: `Finish the job with ${rest}.` };
-  const refusal = cause instanceof InvalidInput ? 'Correct the input' : 'Have the license extended';
-  const cure = isRefusal(cause) ? refusal : 'Remove the cause';
-  const whatToDo = `${cure}, and go on under the same key. If you finish the job with ${rest} instead, do not use the key any more.`;
-  return { whatExists, whatToDo };
+  const doubt = isReplay
+    ? `It is not known whether an earlier request with this key created the ${inDoubt}. This one sent nothing. That one failed:`
+    : `It is not known whether the ${inDoubt} was created.`;
+  const pendingId = inDoubt === 'operator' ? '' : pendingIdOf(attempt, inDoubt);
+  const lost = context.registry.lastSeen.pendingCreates.get(pendingId);
+  const advice: Advice = {
+    whatExists: `${whatExists} ${doubt}`.trim(),
+    whatToDo: [
+      inDoubt !== 'operator' &&
+        request.idempotencyKey &&
+        'No retry with the same key will create it.',
+      inDoubt === 'operator' && canResend
+        ? 'Send the same request again, which finds out and finishes the job.'
+        : lost
+          ? howToSettle(lost)
+          : HOW_TO_FIND_OUT[inDoubt],
+    ]
+      .filter(Boolean)
+      .join(' '),
+  };
+  return new UnfinishedWrite(cause, report, attempt.ids, {
+    ...advice,
+    canResend,
+    lostCreateId: lost?.id,
+  });
 }
 
-/** `fixed` names the finished parts that a correction has tried to change. */
-export function keyReused(earlier: Progress, fixed: RecordKind[]): YalstError {
+/** `finishedParts` are the parts that a correction has tried to change too late. */
+export function keyReused(earlier: Progress, finishedParts: RecordKind[]): YalstError {
   const records = recordsIn(earlier);
   const sentences = [
     'The idempotency key was used with other input.',
     records && `That request made ${records}.`,
-    fixed.length > 0 &&
-      `Its ${list.format(fixed)} can now be changed only by ${list.format(fixed.map((noun) => UPDATE[noun]))}. To finish the rest, send that part as before.`,
+    finishedParts.length > 0 &&
+      `Its ${list.format(finishedParts)} can now be changed only by ${list.format(finishedParts.map((noun) => UPDATE[noun]))}. To finish the rest, send that part as before.`,
   ];
   return new YalstError('IDEMPOTENCY_KEY_REUSED', { message: sentences.filter(Boolean).join(' ') });
 }
 
-function recordsIn({ created: { customer, site, operator } }: Progress): string {
-  const records = [
-    customer && `customer ${customer}`,
-    site && `site ${site}`,
-    operator && `the first operator of ${operator}`,
-  ];
-  return list.format(records.filter((record) => record !== undefined));
+export function keyNotComparable(): YalstError {
+  const message =
+    'This idempotency key was stored under another secret, so its input cannot be compared, and nothing was created. Set GATEWAY_STATE_SECRET to the earlier secret. Unless that setting was given, the secret was the API key of that time.';
+  return new YalstError('STATE_SECRET_MISMATCH', { message });
+}
+
+function howToGoOn(
+  { request, journal, parts }: Attempt,
+  cause: YalstError,
+  canRetry: boolean,
+): string {
+  const { idempotencyKey, find } = request;
+  const withKey = idempotencyKey ? ' with the same key' : '';
+  if (canRetry) return `To go on, send the same request${withKey} again.`;
+  const refusal = cause instanceof InvalidInput ? 'Correct the input' : 'Have the license extended';
+  const cure = isRefusal(cause) ? refusal : 'Remove the cause';
+  if (find) return `${cure}, and send the upsert again. It goes on with the same records.`;
+
+  const rest = parts
+    .filter(({ noun }) => journal.stateOf(noun).name !== 'done')
+    .map(({ noun }) => (idOf(journal.stateOf(noun)) ? UPDATE[noun] : CREATE[noun]))
+    .join(', then ');
+  if (!idempotencyKey) return `Finish the job with ${rest}.`;
+  return `${cure}, and go on under the same key. If you finish the job with ${rest} instead, do not use the key any more.`;
+}
+
+/** The records that the request has made, in words. */
+function recordsIn({ parts }: Progress): string {
+  const made = RECORD_KINDS.flatMap((noun) => {
+    const state = parts[noun];
+    if (!('isClaimed' in state)) return [];
+    return noun === 'operator' ? `the first operator of ${state.id}` : `${noun} ${state.id}`;
+  });
+  return list.format(made);
 }

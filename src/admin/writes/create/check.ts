@@ -1,41 +1,30 @@
 import type { Commands } from '../../../yalst/commands.js';
-import { asYalstError, YalstError } from '../../../yalst/errors/error.js';
-import type { Installation } from '../../../yalst/model/records.js';
+import { asYalstError, errorForCode, YalstError } from '../../../yalst/errors/error.js';
 import { isRefusal } from '../../errors.js';
 import { Preflight } from '../fields/preflight.js';
 import type { Part } from './request.js';
-import type { Turn } from './turn.js';
 
-/** Throws for the faults of these parts that only yalst can show, and gives its counts. It only reads. */
-export async function checkParts(
-  yalst: Commands,
-  parts: Part[],
-  onCount?: (installation: Installation) => void,
-): Promise<Installation> {
-  const preflight = new Preflight(yalst);
-  await preflight.requireFirewallPass(parts.flatMap(({ texts }) => texts));
-  onCount?.(await preflight.hello());
-  for (const part of parts) await part.check?.(preflight);
-  return preflight.hello();
+export interface Needs {
+  parts: Part[];
+  /** Set if a site is still to be created. It gives the licenses that other requests have reserved. */
+  reservedLicenses?: () => number;
+  /** The customer that existed before the request, if the request creates a site for one. */
+  customerId?: string;
 }
 
-/** The same before a create, which may also need a license, and a customer that was there before. */
-export async function checkBeforeCreate(
-  turn: Turn,
+/** Throws for the faults of a request that only yalst can show. It only reads. */
+export async function checkRequest(
   yalst: Commands,
-  {
-    parts,
-    needsLicense,
-    customerId,
-  }: { parts: Part[]; needsLicense: boolean; customerId?: string },
-): Promise<Installation> {
+  { parts, reservedLicenses, customerId }: Needs,
+): Promise<Preflight> {
   try {
-    yalst.requireWorkingUpdates();
-    return await checkParts(
-      yalst,
-      parts,
-      (counts) => needsLicense && turn.requireFreeLicense(counts),
-    );
+    const preflight = new Preflight(yalst);
+    await preflight.requireFirewallPass(parts.flatMap(({ texts }) => texts));
+    const { licenseCount, siteCount } = await preflight.hello();
+    const isExhausted = reservedLicenses && siteCount + reservedLicenses() >= licenseCount;
+    if (licenseCount > 0 && isExhausted) throw errorForCode(110);
+    for (const part of parts) await part.check(preflight);
+    return preflight;
   } catch (error) {
     // yalst names a missing customer before it looks at anything else.
     if (!customerId || !isRefusal(asYalstError(error))) throw error;

@@ -1,244 +1,246 @@
-import { CREATE_LOCK } from '../../../store/locks.js';
-import type { Commands } from '../../../yalst/commands.js';
 import { asYalstError, errorForCode, YalstError } from '../../../yalst/errors/error.js';
-import type { Readable } from '../../../yalst/model/fields.js';
-import type { Operator } from '../../../yalst/model/records.js';
+import { OPERATOR, type OperatorValues, type Readable } from '../../../yalst/model/fields.js';
+import type { Site } from '../../../yalst/model/records.js';
+import type { Dated } from '../../dated.js';
 import {
   isRefusal,
-  isRetryable,
   type Issue,
-  type RecordIds,
   refuseIfAny,
+  StoppedWrite,
   UnfinishedWrite,
   type WriteReport,
 } from '../../errors.js';
-import { RESERVE_FOR_MS } from '../../mirror/own-creates.js';
-import { dottedPath } from '../fields/validation.js';
-import type { RecordKind } from '../kinds.js';
-import { resendAfterBlock } from '../resend.js';
-import type { Locked, WriteRequest, Writer } from '../writer.js';
-import { adviceAfter } from './advice.js';
-import { checkBeforeCreate, checkParts } from './check.js';
+import type { RegistryChange } from '../../registry/entries.js';
+import { finished } from '../../registry/remembering.js';
+import type { Preflight } from '../fields/preflight.js';
+import { fieldValuesOf, keyIssues } from '../fields/validation.js';
+import { type CustomerRecord, type Kind, type OperatorRecord, OPERATORS } from '../kinds.js';
+import { updateRecord, type UpdatePlan } from '../update-record.js';
+import type { WriteRequest, Writer } from '../writer.js';
+import { keyNotComparable, keyReused, unfinishedCreation } from './advice.js';
+import { Attempt } from './attempt.js';
+import { checkRequest } from './check.js';
 import { Fill } from './fill.js';
-import { type Journal, keyIssues, withJournal } from './journal.js';
+import { withJournal } from './journal/journal.js';
+import { idOf } from './journal/part-state.js';
+import { hasBegun, partInDoubt } from './journal/progress.js';
+import { lockNames, requireFreeNames } from './names.js';
 import { createOperator } from './new-operator.js';
-import { claim, findDeleted, isAnothers } from './ownership.js';
-import { hasBegun, isFinished, type Progress, storedReason } from './progress.js';
-import type { CreateRequest, FilledPart, OperatorPart, Part } from './request.js';
-import { type Count, NotNew, Turn } from './turn.js';
+import { isAnothers, Ownership, restartDeletedParts } from './ownership.js';
+import { RecordCreator } from './record-creator.js';
+import type {
+  CreateRequest,
+  CustomerPart,
+  OperatorPart,
+  Part,
+  RecordPart,
+  SitePart,
+} from './request.js';
 
-/** Runs a creating mutation, or goes on from where an attempt with the same key stopped. */
-export async function runCreation<Result>(
+/** The records of a request's parts, as yalst now holds them. */
+export interface Records {
+  customer?: CustomerRecord;
+  site?: Dated<Site>;
+  operator?: OperatorRecord;
+}
+
+/** Runs a creating mutation, or goes on from where an earlier attempt stopped. */
+export async function runCreation(
   writer: Writer,
   request: CreateRequest,
   author: WriteRequest,
-  steps: (creation: Creation) => Promise<Result>,
-): Promise<Result> {
-  const faultsOfKey = keyIssues(request.idempotencyKey);
-  // Faults do not stop a key that has begun with this input: its trial date may have passed since.
-  if (faultsOfKey.length > 0 || !request.idempotencyKey) {
-    refuseIfAny([...issuesOf(request, request.parts), ...faultsOfKey]);
-  }
-  return writer.run(() =>
+): Promise<Records> {
+  const faultsOfKey = keyIssues(request.idempotencyKey, ['idempotencyKey']);
+  // A faulty value does not stop a job that has begun with it: a trial's date may have passed since.
+  const mayHaveBegun = request.find ?? (request.idempotencyKey && faultsOfKey.length === 0);
+  if (!mayHaveBegun) refuseIfAny([...issuesOf(request, request.parts), ...faultsOfKey]);
+  return writer.run((context) =>
     withJournal(writer, { ...request, caller: author.caller }, (journal) =>
-      new Creation(writer, request, author, journal).run(steps),
+      new Creation(new Attempt(writer, context, request, author, journal)).run(),
     ),
   );
 }
 
-function issuesOf({ idIssues = [] }: CreateRequest, parts: Part[]): Issue[] {
-  return [...idIssues, ...parts.flatMap(({ issues }) => issues)];
+function issuesOf({ issues = [] }: CreateRequest, parts: Part[]): Issue[] {
+  return [...issues, ...parts.flatMap((part) => part.issues)];
 }
 
-/** One attempt at a creating mutation. Each step is skipped if an earlier attempt finished it. */
+/** The one routine that finds or makes each part. It skips every step that an earlier attempt has finished. */
 class Creation {
-  /** What this attempt has created, as opposed to an earlier one. */
-  private readonly justMade = new Set<RecordKind>();
-  private fill?: { report?: WriteReport };
-  private count?: Count;
-  private holdsLicense = false;
+  private readonly creator: RecordCreator;
+  /** What the writes of fields have left in yalst, apart from what the journal says. */
+  private readonly reports: WriteReport[] = [];
+  private passed?: Preflight;
 
-  constructor(
-    private readonly writer: Writer,
-    private readonly request: CreateRequest,
-    private readonly author: WriteRequest,
-    private readonly journal: Journal,
-  ) {}
+  constructor(private readonly attempt: Attempt) {
+    this.creator = new RecordCreator(attempt);
+  }
 
-  async run<Result>(steps: (creation: Creation) => Promise<Result>): Promise<Result> {
-    const { journal, progress } = this;
-    if (progress.finished || progress.unsettled) return this.replay(steps);
-    const renewal = setInterval(() => void this.keepLicense(), RESERVE_FOR_MS / 4);
+  async run(): Promise<Records> {
+    const { journal, writer } = this.attempt;
+    const { decision } = journal;
+    if (decision.action === 'cannotCompare') throw keyNotComparable();
     try {
-      refuseIfAny(issuesOf(this.request, journal.changed));
-      const result = await this.writer.admit(() => this.begin().then(() => steps(this)));
-      journal.finish();
-      return result;
-    } catch (error) {
-      if (!hasBegun(progress)) throw error;
-      const cause = asYalstError(error);
-      // A value that may still land could outlast a correction.
-      if (this.fill?.report?.isUnknown) progress.isCorrectable = false;
-      else if (isRefusal(cause)) progress.isCorrectable = true;
-      throw this.unfinished(cause);
+      if (decision.action === 'reject') throw keyReused(journal.progress, decision.finishedParts);
+      if (decision.action === 'replay') return await this.replay();
+      return await this.work(() => writer.admit(() => this.prepare().then(() => this.carryOut())));
     } finally {
+      // Every use of a key renews its life.
       await journal.tryToSave();
-      clearInterval(renewal);
-      await this.keepLicense(false);
+      await this.creator.close();
     }
   }
 
-  /** Makes a customer, or a site of the request's customer, and fills it. */
-  async make<Values, Held extends Readable<Values>>(part: FilledPart<Values, Held>): Promise<Held> {
-    const { progress, journal } = this;
-    const { noun } = part.kind;
-    const id = progress.created[noun] ?? (await this.createRecord(noun));
-    if (progress.finished && (await isAnothers(this.writer.store, journal, id))) {
-      throw errorForCode(noun === 'site' ? 46 : 38);
-    }
-    if (isFinished(progress, noun)) return part.kind.read(this.yalst, id);
-
-    const fill = new Fill(journal, part, id, this.justMade.has(noun));
-    this.fill = fill;
+  /** Runs the steps, and turns a failure into the error that says what exists. */
+  private async work(steps: () => Promise<Records>): Promise<Records> {
+    const { attempt } = this;
+    const { journal, request } = attempt;
     try {
-      return await this.withLock(id, (locked) => fill.run(locked));
+      if (!request.find) refuseIfAny(issuesOf(request, this.newInput));
+      const records = await steps();
+      await this.markFinished();
+      journal.finish();
+      return records;
     } catch (error) {
-      if (error instanceof NotNew) {
-        delete progress.created.customer;
-        progress.unsettled = { noun, reason: error.reason, code: null };
-      }
-      throw error;
+      const stopped = error instanceof StoppedWrite ? error : undefined;
+      if (stopped) this.reports.push(stopped.report);
+      if (error instanceof UnfinishedWrite || (!stopped && !hasBegun(journal.progress)))
+        throw error;
+      const cause = stopped?.failure ?? asYalstError(error);
+      // A value that may still land could outlast a correction.
+      if (stopped?.report.isUnknown) journal.allowCorrection(false);
+      else if (isRefusal(cause) || cause.reason === 'EXTERNAL_ID_TAKEN')
+        journal.allowCorrection(true);
+      throw unfinishedCreation(attempt, cause, { reports: this.reports, isReplay: false });
     }
   }
 
-  async makeOperator(part: OperatorPart): Promise<Operator> {
-    const { siteId = '' } = this.ids;
-    if (!this.progress.created.operator) {
-      const site = { siteId, isJustMade: this.justMade.has('site') };
-      await this.withLock(siteId, (locked) =>
-        createOperator(locked, site, part, (send) => this.atMostOnce('operator', send)),
-      );
-      this.progress.applied.push(...part.changes.map(dottedPath));
+  private async replay(): Promise<Records> {
+    const { attempt } = this;
+    attempt.author.onReplay();
+    const noun = partInDoubt(attempt.journal.progress);
+    const state = noun && attempt.journal.stateOf(noun);
+    if (state?.name !== 'unknown') return this.carryOut();
+    const cause = state.code === null ? new YalstError(state.reason) : errorForCode(state.code);
+    throw unfinishedCreation(attempt, cause, { reports: [], isReplay: true });
+  }
+
+  /** The parts whose input no earlier attempt has had. */
+  private get newInput(): Part[] {
+    const { journal, parts } = this.attempt;
+    const { decision } = journal;
+    if (decision.action === 'start') return parts;
+    return parts.filter(
+      ({ noun }) => decision.action === 'correct' && decision.changed.includes(noun),
+    );
+  }
+
+  /** Finds out what exists, and checks all new input, before anything is written. */
+  private async prepare(): Promise<void> {
+    const { attempt } = this;
+    const { journal, request } = attempt;
+    await lockNames(attempt);
+    await restartDeletedParts(attempt);
+    if (request.find) {
+      attempt.parts = await request.find(attempt.context);
+      for (const { noun, found } of attempt.parts)
+        if (found) journal.note(noun, { type: 'found', id: found.id });
+      refuseIfAny(issuesOf(request, attempt.parts));
     }
+    await requireFreeNames(attempt);
+
+    const { needs } = attempt;
+    const [first, second] = needs.parts.filter(
+      ({ found, changes }) => !found || changes.length > 0,
+    );
+    // The create of a record checks all parts itself, and so does an update that is the only write.
+    const checksItself = first?.found
+      ? !second
+      : first?.noun !== 'operator' && first && attempt.isToCreate(first.noun);
+    if (first && !checksItself && this.newInput.length > 0)
+      this.passed = await checkRequest(attempt.yalst, needs);
+    await journal.takeCorrection();
+  }
+
+  private async carryOut(): Promise<Records> {
+    const records: Records = {};
+    for (const part of this.attempt.parts) {
+      if (part.noun === 'customer') records.customer = await this.carryOutRecord(part);
+      else if (part.noun === 'site') records.site = await this.carryOutRecord(part);
+      else records.operator = await this.carryOutOperator(part);
+      this.attempt.writer.noteProgress();
+    }
+    return records;
+  }
+
+  private async carryOutRecord<Values, Item extends Readable<Values>>(
+    part: RecordPart<Values, Item> & (CustomerPart | SitePart),
+  ): Promise<Item> {
+    const { attempt } = this;
+    const { journal } = attempt;
+    const { noun } = part;
+    const { kind, found, changes, externalId }: RecordPart<Values, Item> = part;
+    if (found)
+      return this.update({ kind, id: found.id, before: found.record, changes, externalId });
+
+    const id = idOf(journal.stateOf(noun)) ?? (await this.creator.create(part));
+    if (attempt.justMade.has(noun)) await journal.tryToSave();
+    if (journal.progress.isFinished) {
+      if (await isAnothers(attempt, noun)) throw errorForCode(noun === 'site' ? 46 : 38);
+      return kind.read(attempt.yalst, id);
+    }
+    // The request keeps this lock to its end, so that no upsert takes the record for one that was left unfinished.
+    await attempt.context.locks.take(id);
+    if (journal.stateOf(noun).name === 'done') return kind.read(attempt.yalst, id);
+
+    const ownership = new Ownership(attempt, part, id);
+    // The create itself has proved a site new. A customer is proved new by its first read.
+    if (journal.stateOf(noun).name === 'created')
+      await ownership.take({ isProvedNew: noun === 'site' });
+    return new Fill<Values, Item>(attempt, part, id, ownership).run();
+  }
+
+  private async carryOutOperator(part: OperatorPart): Promise<OperatorRecord> {
+    const { attempt } = this;
+    const { siteId = '' } = attempt.ids;
+    if (part.found) {
+      const changes = fieldValuesOf<OperatorValues>(OPERATOR.fields, part.input, part.path).filter(
+        ({ name }) => part.changes.some((change) => change.name === name),
+      );
+      if (changes.length > 0) await OPERATORS.lockAndRead(attempt.context, siteId);
+      await this.update({ kind: OPERATORS, id: siteId, before: {}, changes });
+      return { siteId, isOnlyOperator: part.found.isOnlyOperator };
+    }
+    if (attempt.journal.stateOf('operator').name !== 'done')
+      await createOperator(attempt, part, siteId);
     return { siteId, isOnlyOperator: true, username: part.input.username, name: part.input.name };
   }
 
-  private get progress(): Progress {
-    return this.journal.progress;
+  private async update<Values, Item extends Readable<Values>>(
+    plan: Pick<UpdatePlan<Values, Item>, 'id' | 'before' | 'changes' | 'externalId'> & {
+      kind: Kind<Values, Item>;
+    },
+  ): Promise<Item> {
+    const { context, author, journal } = this.attempt;
+    const entries = await context.registry.read();
+    const options = { author, entries, passed: this.passed, omitsRepeats: true };
+    const { record, report } = await updateRecord(context, { ...plan, ...options });
+    journal.note(plan.kind.noun, { type: 'finished', applied: report?.applied ?? [] });
+    if (report) this.reports.push({ ...report, applied: [] });
+    return record;
   }
 
-  private get ids(): RecordIds {
-    const { customer, site } = this.progress.created;
-    const { parents } = this.request;
-    return { customerId: customer ?? parents?.customerId, siteId: site ?? parents?.siteId };
-  }
-
-  /** Once a record exists, no call may be shed. */
-  private get yalst(): Commands {
-    const isUnderWay = hasBegun(this.progress) && !this.progress.finished;
-    return this.writer.yalst.in(isUnderWay ? 'essential' : 'ordinary');
-  }
-
-  private get unfinishedParts(): Part[] {
-    return this.request.parts.filter(({ noun }) => !isFinished(this.progress, noun));
-  }
-
-  private async replay<Result>(steps: (creation: Creation) => Promise<Result>): Promise<Result> {
-    this.author.onReplay();
-    await this.journal.tryToSave();
-    if (!this.progress.unsettled) return steps(this);
-    const { code, reason } = this.progress.unsettled;
-    throw this.unfinished(code === null ? new YalstError(reason) : errorForCode(code), true);
-  }
-
-  /** New input is checked before anything is written. A turn does that along with its count. */
-  private async begin(): Promise<void> {
-    const { journal } = this;
-    const deleted = await findDeleted(this.writer.store, this.yalst, journal);
-    if (deleted) journal.startOver(deleted);
-    const parts = this.unfinishedParts;
-    const { noun = 'operator' } = parts[0] ?? {};
-    const beginsWithTurn = noun !== 'operator' && !this.progress.created[noun];
-    if (journal.changed.length > 0 && !beginsWithTurn) await checkParts(this.yalst, parts);
-    await journal.adoptInput();
-  }
-
-  private async createRecord(noun: 'customer' | 'site'): Promise<string> {
-    const { customerId = '' } = this.ids;
-    const needsLicense = this.request.parts.some((part) => part.noun === 'site');
-    const id = await this.inTurn(async (turn, yalst) => {
-      const needs = { parts: this.unfinishedParts, needsLicense, ...this.request.parents };
-      const count = (this.count ??= turn.countOf(await checkBeforeCreate(turn, yalst, needs)));
-      if (noun === 'customer') this.progress.customerCount = count.customerCount;
-      const reservesLicense = noun === 'customer' && needsLicense && count.licenseCount > 0;
-      const made = await this.atMostOnce(noun, () =>
-        noun === 'site'
-          ? turn.createSite(count, customerId)
-          : turn.createCustomer(count, { reservesLicense }),
-      );
-      this.holdsLicense = reservesLicense;
-      return made;
+  /** The records stay unfinished until the whole request has been carried out. */
+  private async markFinished(): Promise<void> {
+    const { context, parts, ids } = this.attempt;
+    const { registry, locks } = context;
+    const entries = await registry.tryToRead();
+    const changes = parts.flatMap(({ noun }): RegistryChange[] => {
+      const kind = noun === 'customer' ? noun : 'site';
+      const id = ids[`${kind}Id`] ?? '';
+      const entry = entries?.get(kind, id);
+      return entry?.unfinished ? [{ kind, id, value: finished(entry) }] : [];
     });
-    await this.journal.tryToSave();
-    await claim(this.writer.store, this.journal, id);
-    return id;
-  }
-
-  /** Renews the reservation that the customer's create has made, or gives it up. */
-  private async keepLicense(isNeeded = true): Promise<void> {
-    if (!this.holdsLicense) return;
-    await this.inTurn((turn) => turn.reserveLicense(isNeeded && this.holdsLicense)).catch(
-      asYalstError,
-    );
-  }
-
-  /** Sends a create, at most once for a key. */
-  private async atMostOnce(noun: RecordKind, send: () => Promise<string>): Promise<string> {
-    const { progress } = this;
-    // Saved first, so that a gateway killed from here on leaves a key that never creates again.
-    await this.journal.save({
-      ...progress,
-      unsettled: { noun, reason: 'INTERRUPTED', code: null },
-    });
-    try {
-      const id = await resendAfterBlock(
-        send,
-        ({ effect }) => effect === 'none' && hasBegun(progress),
-      );
-      this.justMade.add(noun);
-      return (progress.created[noun] = id);
-    } catch (error) {
-      const { effect, reason, code } = asYalstError(error);
-      if (effect !== 'none') progress.unsettled = { noun, reason: storedReason(reason), code };
-      throw error;
-    }
-  }
-
-  private inTurn<Result>(work: (turn: Turn, yalst: Commands) => Promise<Result>): Promise<Result> {
-    return this.withLock(CREATE_LOCK, (locked) =>
-      work(new Turn(locked, this.journal.id), locked.yalst),
-    );
-  }
-
-  private withLock<Result>(
-    name: string,
-    work: (locked: Locked) => Promise<Result>,
-  ): Promise<Result> {
-    return this.writer.withLock(name, { yalst: this.yalst, author: this.author }, work);
-  }
-
-  private unfinished(cause: YalstError, isReplay = false): UnfinishedWrite {
-    const { progress, request } = this;
-    const fields = this.fill?.report;
-    const report = {
-      applied: progress.applied,
-      uncertain: fields?.uncertain ?? [],
-      overwritten: [],
-      isUnknown: progress.unsettled !== undefined || fields?.isUnknown === true,
-    };
-    const canResend = Boolean(request.idempotencyKey);
-    const state = { isRetryable: isRetryable(cause, report, canResend), isReplay };
-    const advice = adviceAfter(cause, progress, request, state);
-    return new UnfinishedWrite(cause, report, this.ids, { ...advice, canResend });
+    await registry.tryToSave(changes, locks.all);
   }
 }

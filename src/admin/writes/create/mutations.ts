@@ -1,103 +1,101 @@
-import type {
-  CustomerValues,
-  Input,
-  NewOperator,
-  SiteValues,
-} from '../../../yalst/model/fields.js';
+import type { NewOperator } from '../../../yalst/model/fields.js';
 import { CUSTOMER_ID, SITE_ID } from '../../../yalst/model/ids.js';
-import type { Customer, Operator, Site } from '../../../yalst/model/records.js';
+import type { Site } from '../../../yalst/model/records.js';
 import type { Dated } from '../../dated.js';
 import { idsOf } from '../../errors.js';
 import { idIssues } from '../fields/validation.js';
-import { CUSTOMERS, SITES } from '../kinds.js';
+import type { CustomerRecord, OperatorRecord } from '../kinds.js';
 import type { WriteRequest, Writer } from '../writer.js';
 import { runCreation } from './creation.js';
-import { filledPart, operatorPart } from './request.js';
+import {
+  type CustomerInput,
+  customerPart,
+  operatorPart,
+  type SiteInput,
+  sitePart,
+} from './request.js';
 
 interface Keyed {
   idempotencyKey?: string | null;
 }
 
-interface ProvisionInput {
-  customer: Input<CustomerValues>;
-  site?: Input<SiteValues> | null;
+export interface ProvisionInput {
+  customer: CustomerInput;
+  site?: SiteInput | null;
   operator?: NewOperator | null;
 }
 
 export interface Provisioned {
-  customer: Dated<Customer>;
+  customer: CustomerRecord;
   site: Dated<Site>;
-  operator: Operator | null;
+  operator: OperatorRecord | null;
 }
 
-export function createCustomer(
-  writer: Writer,
-  { input, idempotencyKey }: Keyed & { input?: Input<CustomerValues> | null },
+export async function createCustomer(
+  { writer }: { writer: Writer },
+  { input, idempotencyKey }: Keyed & { input?: CustomerInput | null },
   author: WriteRequest,
-): Promise<Dated<Customer>> {
-  const customer = filledPart(writer.yalst, CUSTOMERS, input, ['input']);
-  const request = {
-    mutation: 'createCustomer',
-    idempotencyKey,
-    input: input ?? {},
-    parts: [customer],
-  };
-  return runCreation(writer, request, author, (creation) => creation.make(customer));
+): Promise<CustomerRecord> {
+  const parts = [customerPart(writer.yalst, input, ['input'])];
+  const request = { mutation: 'createCustomer', idempotencyKey, input: input ?? {}, parts };
+  return requested((await runCreation(writer, request, author)).customer);
 }
 
-export function createSite(
-  writer: Writer,
-  args: Keyed & { customerId: string; input?: Input<SiteValues> | null },
+export async function createSite(
+  { writer }: { writer: Writer },
+  args: Keyed & { customerId: string; input?: SiteInput | null },
   author: WriteRequest,
 ): Promise<Dated<Site>> {
   const customerId = CUSTOMER_ID.parse(args.customerId) ?? args.customerId;
-  const site = filledPart(writer.yalst, SITES, args.input, ['input']);
   const request = {
     mutation: 'createSite',
     idempotencyKey: args.idempotencyKey,
     input: [customerId, args.input ?? {}],
     parents: { customerId },
-    idIssues: idIssues(CUSTOMER_ID, customerId, 'customerId'),
-    parts: [site],
+    issues: idIssues(CUSTOMER_ID, customerId, 'customerId'),
+    parts: [sitePart(writer.yalst, args.input, ['input'])],
   };
-  return runCreation(writer, request, author, (creation) => creation.make(site));
+  return requested((await runCreation(writer, request, author)).site);
 }
 
-export function createFirstOperator(
-  writer: Writer,
+export async function createFirstOperator(
+  { writer }: { writer: Writer },
   args: Keyed & { siteId: string; input: NewOperator },
   author: WriteRequest,
-): Promise<Operator> {
+): Promise<OperatorRecord> {
   const siteId = SITE_ID.parse(args.siteId) ?? args.siteId;
-  const operator = operatorPart(args.input, ['input']);
   const request = {
     mutation: 'createFirstOperator',
     idempotencyKey: args.idempotencyKey,
     input: [siteId, args.input],
     parents: idsOf(siteId),
-    idIssues: idIssues(SITE_ID, siteId, 'siteId'),
-    parts: [operator],
+    issues: idIssues(SITE_ID, siteId, 'siteId'),
+    parts: [operatorPart(args.input, ['input'])],
   };
-  return runCreation(writer, request, author, (creation) => creation.makeOperator(operator));
+  return requested((await runCreation(writer, request, author)).operator);
 }
 
-export function provisionCustomer(
-  writer: Writer,
+export async function provisionCustomer(
+  { writer }: { writer: Writer },
   { input, idempotencyKey }: Keyed & { input: ProvisionInput },
   author: WriteRequest,
 ): Promise<Provisioned> {
-  const customer = filledPart(writer.yalst, CUSTOMERS, input.customer, ['input', 'customer']);
-  const site = filledPart(writer.yalst, SITES, input.site, ['input', 'site']);
-  const operator = input.operator && operatorPart(input.operator, ['input', 'operator']);
   const request = {
     mutation: 'provisionCustomer',
     idempotencyKey,
     input: [input.customer, input.site ?? {}, input.operator ?? null],
-    parts: operator ? [customer, site, operator] : [customer, site],
+    parts: [
+      customerPart(writer.yalst, input.customer, ['input', 'customer']),
+      sitePart(writer.yalst, input.site, ['input', 'site']),
+      ...(input.operator ? [operatorPart(input.operator, ['input', 'operator'])] : []),
+    ],
   };
-  return runCreation(writer, request, author, async (creation) => ({
-    customer: await creation.make(customer),
-    site: await creation.make(site),
-    operator: operator ? await creation.makeOperator(operator) : null,
-  }));
+  const { customer, site, operator = null } = await runCreation(writer, request, author);
+  return { customer: requested(customer), site: requested(site), operator };
+}
+
+/** The routine gives a record for each part of the request, or else it throws. */
+export function requested<Item>(record: Item | undefined): Item {
+  if (record === undefined) throw new Error('A creation has ended without one of its records.');
+  return record;
 }

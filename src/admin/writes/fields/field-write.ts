@@ -2,9 +2,9 @@ import type { Commands } from '../../../yalst/commands.js';
 import { asYalstError, type YalstError } from '../../../yalst/errors/error.js';
 import type { Readable } from '../../../yalst/model/fields.js';
 import { atField, issueAt, refuseIfAny, type WriteReport } from '../../errors.js';
-import { heldText, shownValue } from '../../version.js';
+import { currentText, shownValue } from '../../version.js';
 import type { Kind } from '../kinds.js';
-import type { Aftermath } from '../publish.js';
+import type { FieldOutcome } from '../tracked-write.js';
 import { escapingOf, explainDatabaseFailure, notStored } from './not-stored.js';
 import { isSame, type Step, unescaped } from './plan.js';
 import { clearedIfUnreachable, sendField } from './send-field.js';
@@ -23,22 +23,22 @@ type FieldStatus =
 const UNKNOWN: FieldStatus[] = ['unknown', 'writePending', 'undoPending'];
 
 /** Writes fields of one record, one call each, and keeps account of what became of them. */
-export class FieldWrite<Values, Held extends Readable<Values>> {
+export class FieldWrite<Values, Item extends Readable<Values>> {
   private readonly statuses = new Map<Step<Values>, FieldStatus>();
   /** The last read, unless a write has changed the record since. */
-  private latest?: Held;
+  private latest?: Item;
 
   constructor(
     private yalst: Commands,
-    private readonly kind: Kind<Values, Held>,
-    private readonly id: string,
-    private readonly before: Held,
+    readonly kind: Kind<Values, Item>,
+    readonly id: string,
+    readonly before: Item,
   ) {
     this.latest = before;
   }
 
   /** Gives the record as yalst now holds it. After a failure, call `rollBack`. */
-  async apply(stages: Step<Values>[][]): Promise<Held> {
+  async apply(stages: Step<Values>[][]): Promise<Item> {
     let record = this.before;
     for (const stage of stages) {
       for (const step of stage) await this.send(step);
@@ -57,7 +57,11 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
     for (const step of written.reverse()) await this.undo(step, step.undo);
     const record = await this.confirm();
     if (record) await this.undoEscaping(record);
+    return this.report();
+  }
 
+  /** What the calls until now have left in yalst, or undefined if yalst is as before. */
+  report(): WriteReport | undefined {
     const left = this.withStatus((status) => status !== 'unchanged');
     if (left.length === 0) return undefined;
     const uncertain = this.withStatus((status) => [...UNKNOWN, 'restored'].includes(status));
@@ -71,13 +75,13 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
     };
   }
 
-  aftermath(): Aftermath<Values> {
+  outcome(): FieldOutcome<Values> {
     const { latest: record } = this;
     const written = this.withStatus((status) => status !== 'unchanged');
-    if (this.withStatus((status) => UNKNOWN.includes(status))[0])
-      return { state: 'pending', written };
-    if (!record) return { state: 'unread', written };
-    return { state: this.statuses.size > 0 ? 'known' : 'untouched', written, record };
+    const uncertain = this.withStatus((status) => UNKNOWN.includes(status));
+    if (uncertain.length > 0) return { state: 'pending', written, uncertain };
+    if (!record) return { state: 'unread', written, uncertain };
+    return { state: this.statuses.size > 0 ? 'known' : 'untouched', written, uncertain, record };
   }
 
   private async send(step: Step<Values>): Promise<void> {
@@ -99,12 +103,12 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
     this.statuses.set(step, 'applied');
   }
 
-  private async readBack(stage: Step<Values>[]): Promise<Held> {
+  private async readBack(stage: Step<Values>[]): Promise<Item> {
     const record = await this.read();
-    const lost = stage.filter((step) => !isSame(step, heldText(record, step), textOf(step)));
+    const lost = stage.filter((step) => !isSame(step, currentText(record, step), textOf(step)));
     for (const step of lost) this.statuses.set(step, this.statusIn(record, step));
     refuseIfAny(
-      lost.map((step) => issueAt(step.path, notStored(textOf(step), heldText(record, step)))),
+      lost.map((step) => issueAt(step.path, notStored(textOf(step), currentText(record, step)))),
     );
     return record;
   }
@@ -122,9 +126,9 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
   }
 
   /** A script that escapes text has escaped the old value a second time. It needs the text as typed. */
-  private async undoEscaping(record: Held): Promise<void> {
+  private async undoEscaping(record: Item): Promise<void> {
     const escaped = this.withStatus((status) => status === 'altered').flatMap((step) => {
-      const escaping = escapingOf(heldText(this.before, step), heldText(record, step));
+      const escaping = escapingOf(currentText(this.before, step), currentText(record, step));
       const undo = escaping && step.undo && unescaped(step.undo, escaping);
       return undo ? [{ step, undo }] : [];
     });
@@ -132,7 +136,7 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
     if (escaped.length > 0) await this.confirm();
   }
 
-  private async confirm(): Promise<Held | undefined> {
+  private async confirm(): Promise<Item | undefined> {
     const readable = [...this.statuses].filter(([step]) => !step.field.writeOnly);
     const record = readable.length > 0 ? await this.tryToRead() : undefined;
     if (!record) return undefined;
@@ -146,19 +150,19 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
     return record;
   }
 
-  private statusIn(record: Held, step: Step<Values>): FieldStatus {
-    const text = heldText(record, step);
+  private statusIn(record: Item, step: Step<Values>): FieldStatus {
+    const text = currentText(record, step);
     const wasAccepted = ['applied', 'altered'].includes(this.statuses.get(step) ?? '');
     // PHP 5.4 shows Latin-1 text as empty, so a field that was empty only seems to be as before.
     if (wasAccepted && text === '' && /\P{ASCII}/u.test(textOf(step))) return 'altered';
     if (this.isUntouched(step, record)) return 'unchanged';
     if (text === textOf(step)) return 'applied';
-    if (isSame(step, text, heldText(this.before, step))) return 'unchanged';
+    if (isSame(step, text, currentText(this.before, step))) return 'unchanged';
     return isSame(step, text, textOf(step)) ? 'applied' : 'altered';
   }
 
-  private isUntouched(step: Step<Values>, record: Held): boolean {
-    return heldText(record, step) === heldText(this.before, step);
+  private isUntouched(step: Step<Values>, record: Item): boolean {
+    return currentText(record, step) === currentText(this.before, step);
   }
 
   private async write(change: FieldValue<Values>): Promise<YalstError | undefined> {
@@ -170,11 +174,11 @@ export class FieldWrite<Values, Held extends Readable<Values>> {
     return failure;
   }
 
-  private async read(): Promise<Held> {
+  private async read(): Promise<Item> {
     return (this.latest = await this.kind.read(this.yalst, this.id));
   }
 
-  private tryToRead(): Promise<Held | undefined> {
+  private tryToRead(): Promise<Item | undefined> {
     return this.read().catch((error: unknown) => void asYalstError(error));
   }
 

@@ -2,7 +2,7 @@ import type { Commands } from '../../../yalst/commands.js';
 import { signsOfEscaping, unescapeText } from '../../../yalst/model/escaping.js';
 import type { FieldTable, Readable } from '../../../yalst/model/fields.js';
 import { UnknownValue } from '../../../yalst/model/values.js';
-import { heldText, heldValue } from '../../version.js';
+import { currentText, currentValue } from '../../version.js';
 import type { Preflight } from './preflight.js';
 import { type FieldValue, textOf, updateIssues } from './validation.js';
 
@@ -30,19 +30,19 @@ export function stillNeeded<Values>(
   changes: FieldValue<Values>[],
   before: Readable<Values>,
 ): FieldValue<Values>[] {
-  return changes.filter((change) => change.field.writeOnly ?? !isHeld(before, change));
+  return changes.filter((change) => change.field.writeOnly ?? !hasValue(before, change));
 }
 
-function isHeld<Values>(record: Readable<Values>, change: FieldValue<Values>): boolean {
-  const held = heldValue(record, change);
+function hasValue<Values>(record: Readable<Values>, change: FieldValue<Values>): boolean {
+  const current = currentValue(record, change);
   // Such a value is read as null, and so comes back from a form as null.
-  if (held instanceof UnknownValue) return change.value === null;
+  if (current instanceof UnknownValue) return change.value === null;
   const { equals } = change.field;
   // A textarea gives back LF for the CRLF that it was filled with.
-  if (!equals) return withLineFeeds(heldText(record, change)) === withLineFeeds(textOf(change));
-  return held === null || change.value === null
-    ? held === change.value
-    : equals(held, change.value);
+  if (!equals) return withLineFeeds(currentText(record, change)) === withLineFeeds(textOf(change));
+  return current === null || change.value === null
+    ? current === change.value
+    : equals(current, change.value);
 }
 
 /** The same change with one round of escaping undone, if its text shows any. */
@@ -63,7 +63,7 @@ export async function withUndo<Values>(
   preflight: Preflight,
 ): Promise<Step<Values>[]> {
   async function undoOf(change: FieldValue<Values>): Promise<FieldValue<Values> | undefined> {
-    const value = heldValue(record.before, change);
+    const value = currentValue(record.before, change);
     if (change.field.writeOnly || value instanceof UnknownValue) return undefined;
     if (typeof value === 'object' && value && 'expired' in value && value.expired) return undefined;
     const asRead = { ...change, value };

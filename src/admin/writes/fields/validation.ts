@@ -7,6 +7,8 @@ import { type Issue, issueAt } from '../../errors.js';
 /** Stands in for an id that is malformed or still to be made, where only its length matters. */
 const LONG_ID = { customer: '9999999999', site: '9999999999-999' };
 
+const MAX_KEY_LENGTH = 255;
+
 /** One field of an input. */
 export interface FieldValue<Values> {
   name: keyof Values;
@@ -33,6 +35,10 @@ export function dottedPath({ path }: { path: string[] }): string {
   return path.join('.');
 }
 
+export function valuesByName<Values>(changes: FieldValue<Values>[]): Record<string, unknown> {
+  return Object.fromEntries(changes.map(({ name, value }) => [name, value]));
+}
+
 /** The value as it goes to yalst. */
 export function textOf<Values>({ field, value }: FieldValue<Values>): string {
   return value === null ? '' : field.encode(value);
@@ -40,6 +46,14 @@ export function textOf<Values>({ field, value }: FieldValue<Values>): string {
 
 export function idIssues(format: IdFormat, id: string, argument: string): Issue[] {
   return format.parse(id) === undefined ? [issueAt([argument], format.refusal(id))] : [];
+}
+
+/** The faults of an idempotency key or an external id. */
+export function keyIssues(key: string | null | undefined, path: string[]): Issue[] {
+  if (typeof key !== 'string') return [];
+  if (key !== '' && Array.from(key).length <= MAX_KEY_LENGTH) return [];
+  const message = `${path.join('.')} must have 1 to ${MAX_KEY_LENGTH} characters.`;
+  return [{ path, code: null, reason: key === '' ? 'VALUE_TOO_SHORT' : 'VALUE_TOO_LONG', message }];
 }
 
 /** Every documented rule that a value breaks. */
@@ -56,18 +70,18 @@ export function ruleIssues<Values>({ field, value, path }: FieldValue<Values>): 
     .map(({ code, demand, part }) => broken(part ? [...path, part] : path, code, demand));
 }
 
-/** Every fault that shows without a call, given what the record holds if that is known. */
+/** Every fault that shows without a call, given the record's current values if they are known. */
 export function updateIssues<Values>(
   yalst: Commands,
   table: FieldTable<Values>,
   id: string | undefined,
   changes: FieldValue<Values>[],
-  held: object = {},
+  current: object = {},
 ): Issue[] {
   const someId = table.id.parse(id) ?? table.id.parse(LONG_ID.site) ?? LONG_ID.customer;
   const valueOf = (name: string): unknown => {
     const change = changes.find((other) => other.name === name);
-    return change ? change.value : Reflect.get(held, name);
+    return change ? change.value : Reflect.get(current, name);
   };
 
   return changes.flatMap((change) => {

@@ -27,6 +27,8 @@ export type CustomerInput = {
   country?: string | null | undefined;
   /** The e-mail address. It must have at most 80 characters and be an e-mail address. */
   email?: string | null | undefined;
+  /** Your own id for this customer, which no other customer may have. It must have 1 to 255 characters, and is compared exactly. Null removes it. The gateway keeps it, and yalst never sees it. */
+  externalId?: string | null | undefined;
   /** True makes the customer choose a new password. It cannot be emptied. It cannot be read back. */
   mustResetPassword?: boolean | null | undefined;
   /** Free text about the customer. Unless the gateway calls yalst by POST, it travels in a URL, which by default leaves room for about 7,800 ASCII letters. It must have at most 65,535 bytes. */
@@ -52,6 +54,8 @@ export type Edition =
 export type ErrorReason =
   /** A web server or proxy in front of yalst refuses the gateway. */
   | 'ACCESS_DENIED'
+  /** The input fits more than one record. */
+  | 'AMBIGUOUS_MATCH'
   /** This edition of yalst has no Administrator API. */
   | 'API_NOT_AVAILABLE'
   /** A web application firewall in front of yalst refuses this value. */
@@ -60,10 +64,14 @@ export type ErrorReason =
   | 'CURSOR_EXPIRED'
   /** No customer has this id. */
   | 'CUSTOMER_NOT_FOUND'
+  /** The customer with this external id has another company and e-mail, and may be a stranger. */
+  | 'CUSTOMER_NOT_RECOGNISED'
   /** yalst's database failed. */
   | 'DATABASE_FAILURE'
   /** The installation's license does not cover this edition. */
   | 'EDITION_NOT_LICENSED'
+  /** Another record has this external id. */
+  | 'EXTERNAL_ID_TAKEN'
   /** The history is switched off: GATEWAY_HISTORY_DAYS is 0. */
   | 'HISTORY_DISABLED'
   /** The idempotency key was used with other input. */
@@ -110,6 +118,12 @@ export type ErrorReason =
   | 'LICENSE_DATE_IN_PAST'
   /** All of the installation's licenses are in use. */
   | 'LICENSE_EXHAUSTED'
+  /** The gateway has not found all customers yet, so it cannot tell whether this one exists. */
+  | 'LIST_INCOMPLETE'
+  /** The answer to an earlier create for this name was lost. */
+  | 'LOST_CREATE'
+  /** No lost create has this id. It may have been settled already. */
+  | 'LOST_CREATE_NOT_FOUND'
   /** yalst is in maintenance mode. */
   | 'MAINTENANCE_MODE'
   /** The answer is not yalst's. */
@@ -196,6 +210,8 @@ export type SiteInput = {
   edition?: Edition | null | undefined;
   /** Where contact forms and chat transcripts go. It must have at most 80 characters and be an e-mail address. */
   email?: string | null | undefined;
+  /** Your own id for this site, which no other site may have. It must have 1 to 255 characters, and is compared exactly. Null removes it. The gateway keeps it, and yalst never sees it. */
+  externalId?: string | null | undefined;
   /** Whether the site is fully licensed or on trial. It cannot be emptied. */
   license?: SiteLicenseInput | null | undefined;
   /** How many operators the site may have, within the installation's limit. 0 is taken to mean no limit. It must not be negative. It cannot be emptied. */
