@@ -4,10 +4,8 @@ import { noteOf } from '../dist/admin/mirror/mark.js';
 import { createSealers } from '../dist/admin/seal.js';
 import { fromOptions } from '../dist/config/parse.js';
 import { gatewaySettings } from '../dist/config/settings.js';
-import { StoreIdentity } from '../dist/store/identity.js';
 import { openStore } from '../dist/store/open-store.js';
 import { ABSENT } from '../dist/store/replication.js';
-import { HttpClient } from '../dist/yalst/http/client.js';
 import { urlOf, YALST_API_KEY } from './processes.js';
 
 export const EVENTS_PER_CUSTOMER = 100;
@@ -24,9 +22,8 @@ export async function fillHistory(yalst, env, count) {
     dataDir: env.GATEWAY_DATA_DIR,
     historyMegabytes: env.GATEWAY_HISTORY_MB,
   });
-  const identity = StoreIdentity.of(new HttpClient(settings).endpoint, settings);
-  const store = openStore(settings, identity, pino({ level: 'error' }));
-  const sealers = createSealers(identity, settings.escaping);
+  const store = openStore(settings, pino({ level: 'error' }));
+  const sealers = createSealers(store.identity, settings.escaping);
   const recorder = new Recorder(sealers.history, true);
   // Under another `sealId`, the gateway would take its mirror for lost, and log a GAP.
   const replication = store.openReplication(

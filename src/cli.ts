@@ -73,6 +73,17 @@ async function main(): Promise<number> {
         usesNewKeys: options['new-keys'],
       });
     }
+    case 'backup': {
+      if (file === undefined) throw new UsageError('Give the file to write the backup to.');
+      const gateway = await connect(environment, options.url);
+      return (await import('./cli/backup.js')).backup(gateway, file);
+    }
+    case 'restore': {
+      if (file === undefined) throw new UsageError('Give the backup to restore.');
+      const settings = fromEnvironment(mirrorSettings, withSecretFiles(environment));
+      const { restore } = await import('./cli/restore.js');
+      return restore(settings, { file, replaces: options.replace });
+    }
     default:
       throw new UsageError(
         command ? `Unknown command ${JSON.stringify(command)}.` : 'Give a command.',

@@ -9,7 +9,6 @@ import { addStateMetrics } from './server/telemetry/state-metrics.js';
 import { traceCalls } from './server/telemetry/use-tracing.js';
 import type { GatewayPlugin } from './server/user-plugins.js';
 import { createServer, type Yoga } from './server/yoga.js';
-import { StoreIdentity } from './store/identity.js';
 import { openStore } from './store/open-store.js';
 import { Commands } from './yalst/commands.js';
 import { HttpClient } from './yalst/http/client.js';
@@ -50,13 +49,12 @@ export function assembleGateway(
   const yalst = new Commands(client);
   if (client.endpoint.isExposed) logger.warn(PLAIN_HTTP_WARNING);
 
-  const identity = StoreIdentity.of(client.endpoint, settings);
-  const store = openStore(settings, identity, logger, defaultDataDir);
+  const store = openStore(settings, logger, defaultDataDir);
   const admin = createAdmin({ yalst, store, logger, settings });
   addStateMetrics(metrics.registry, client.queue, admin);
   const readiness = createReadiness(yalst, store);
   const stop = new AbortController();
-  const parts = { settings, schema, logger, admin, metrics, readiness, isDemo, plugins };
+  const parts = { settings, schema, logger, admin, store, metrics, readiness, isDemo, plugins };
   const yoga = createServer({ ...parts, stopping: stop.signal });
 
   return {

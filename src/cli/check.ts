@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
-import type { z } from 'zod';
 import { type Admin, createAdmin } from '../admin/admin.js';
 import {
   type Finding,
@@ -11,10 +10,12 @@ import {
 } from '../admin/assumptions.js';
 import { SITE_GAP } from '../admin/mirror/sync/probe-numbers.js';
 import type { ScanResult } from '../admin/mirror/sync/discovery.js';
-import type { mirrorSettings } from '../config/settings.js';
+import type { StateSettings } from '../config/settings.js';
 import { StoreIdentity } from '../store/identity.js';
+import { DEFAULT_DATA_DIR } from '../store/open-store.js';
 import { checkRedis } from '../store/redis/health.js';
-import { createSqliteStore } from '../store/sqlite/store.js';
+import { checkDataFolder } from '../store/sqlite/inspect.js';
+import { createDiscardingStore } from '../store/sqlite/store.js';
 import { Commands } from '../yalst/commands.js';
 import { HttpClient } from '../yalst/http/client.js';
 import { PLAIN_HTTP_WARNING } from '../yalst/http/endpoint.js';
@@ -22,8 +23,6 @@ import { asYalstError, YalstError } from '../yalst/errors/error.js';
 import { RATE_LIMIT_ADVICE } from '../yalst/http/rate-limit.js';
 import type { Installation } from '../yalst/model/records.js';
 import { UnknownValue } from '../yalst/model/values.js';
-
-type Settings = z.output<typeof mirrorSettings>;
 
 const VARNISH_WARNING =
   'Varnish stands in front of yalst. It repeats a GET when its connection to yalst closes, so one create can make two customers. Set YALST_METHOD=post, or have Varnish pipe the calls to api.php.';
@@ -33,30 +32,32 @@ function report(verdict: 'FAILED' | Finding['verdict'], text: string): void {
   console.log(`${verdict.padEnd(10)} ${text.replace(/\p{Cc}/gu, ' ')}`);
 }
 
-/** Reports whether the gateway can work with an installation, and gives the exit code. Only reads. */
-export async function check(settings: Settings): Promise<number> {
-  const isRedisFit = settings.redisUrl ? await reportRedis(settings.redisUrl) : true;
+/** Reports whether the gateway can work with an installation, and gives the exit code. It only reads. */
+export async function check(settings: StateSettings): Promise<number> {
+  const isStoreFit = await reportStore(settings);
   const failure = await checkYalst(settings);
   if (failure) reportFailure(failure);
   if (failure) console.log('\nThe gateway cannot work with this installation as it is.');
-  else if (isRedisFit) console.log('\nThe gateway can work with this installation.');
-  if (!isRedisFit) console.log('\nThe gateway cannot rely on this Redis as it is.');
-  return failure || !isRedisFit ? 1 : 0;
+  else if (isStoreFit) console.log('\nThe gateway can work with this installation.');
+  const store = settings.redisUrl ? 'Redis' : 'data folder';
+  if (!isStoreFit) console.log(`\nThe gateway cannot rely on this ${store} as it is.`);
+  return failure || !isStoreFit ? 1 : 0;
 }
 
-async function reportRedis(url: string): Promise<boolean> {
-  const { problems, hasInfo } = await checkRedis(url);
-  for (const problem of problems) report('FAILED', problem);
-  if (problems.length > 0) return false;
-  report('ok', 'Redis answers, and allows all that the gateway needs.');
-  if (hasInfo) report('ok', 'Redis evicts no keys.');
-  else
-    report('unknown', 'Redis forbids INFO. See for yourself that maxmemory-policy is noeviction.');
-  return true;
+/** Gives false if the gateway cannot rely on its store. */
+async function reportStore(settings: StateSettings): Promise<boolean> {
+  const { redisUrl, dataDir } = settings;
+  const identity = StoreIdentity.of(settings);
+  const folder = dataDir ?? DEFAULT_DATA_DIR;
+  const findings = redisUrl
+    ? await checkRedis(redisUrl, identity, folder)
+    : await checkDataFolder({ folder, isOptional: !dataDir }, identity);
+  for (const { verdict, text } of findings) report(verdict, text);
+  return findings.every(({ verdict }) => verdict !== 'FAILED');
 }
 
 /** Gives what keeps the gateway from working, if anything does. */
-async function checkYalst(settings: Settings): Promise<YalstError | undefined> {
+async function checkYalst(settings: StateSettings): Promise<YalstError | undefined> {
   const client = new HttpClient(settings);
   // A scan would wait out one block after another, and the check would never end.
   client.rateLimit.onBlock = () => void client.close();
@@ -75,7 +76,7 @@ async function checkYalst(settings: Settings): Promise<YalstError | undefined> {
   const logger = pino({ enabled: false });
   const admin = createAdmin({
     yalst,
-    store: createSqliteStore(undefined, StoreIdentity.of(client.endpoint, settings), logger),
+    store: createDiscardingStore(StoreIdentity.of(settings), logger),
     logger,
     settings: { ...settings, cacheTtlMs: 0, historyDays: 0 },
   });
@@ -127,7 +128,7 @@ function recordsIn({ mirror }: Admin): [id: string, record: object][] {
   );
 }
 
-async function checkPost(settings: Settings): Promise<Finding> {
+async function checkPost(settings: StateSettings): Promise<Finding> {
   if (settings.method === 'post') {
     return {
       verdict: 'ok',

@@ -14,6 +14,8 @@ Commands:
   schema          Print the schema; with --subgraph, as a Federation subgraph
   export [FILE]   Write all customers and sites as CSV, by default to standard output
   import FILE     Print what a CSV or .xlsx file would create and change
+  backup FILE     Save the idempotency keys, external ids and history of a running gateway
+  restore FILE    Put a backup into the data folder or Redis, while no gateway runs on it
 
 Options:
   --apply           import: carry out the rows that have no fault
@@ -22,17 +24,18 @@ Options:
   --set-passwords   import: set the passwords of records that exist, too
   --new-keys        import: send creates again whose outcome is unknown
   --delimiter ';'   export: a comma (the default), a semicolon or tab
-  --url URL         import, export: the running gateway; by default at GATEWAY_URL,
-                    or else at HOST and PORT
+  --replace         restore: give up the state that the store holds
+  --url URL         import, export, backup: the running gateway; by default at
+                    GATEWAY_URL, or else at HOST and PORT
   --licenses N      demo, simulate: how many sites it may hold; 500, or 0 for no limit
   --empty           demo, simulate: start with no customers
   -h, --help        Print this text
   -v, --version     Print the version
 
-Settings come from the environment and from .env. serve and check need:
+Settings come from the environment and from .env. serve, check and restore need:
   YALST_URL       The installation, such as https://chat.example.com/yalst
   YALST_API_KEY   api_key from the [Admin] section of its data/config.ini
-import and export take their token from GATEWAY_CLIENT_TOKEN.
+import, export and backup take their token from GATEWAY_CLIENT_TOKEN.
 The others, such as PORT and HOST, are in docs/reference/settings.md and .env.example.
 `;
 
@@ -48,6 +51,7 @@ const OPTIONS = {
   'set-passwords': { type: 'boolean' },
   'new-keys': { type: 'boolean' },
   delimiter: { type: 'string' },
+  replace: { type: 'boolean' },
   url: { type: 'string' },
   licenses: { type: 'string' },
   empty: { type: 'boolean' },
@@ -57,6 +61,8 @@ const OPTIONS_OF: Record<string, string[] | undefined> = {
   schema: ['subgraph'],
   import: ['apply', 'map', 'encoding', 'set-passwords', 'new-keys', 'url'],
   export: ['delimiter', 'url'],
+  backup: ['url'],
+  restore: ['replace'],
   demo: ['licenses', 'empty'],
   simulate: ['licenses', 'empty'],
 };
@@ -78,6 +84,7 @@ const optionValues = z.object({
     .enum([',', ';', '\t', '\\t', 'tab'], "must be ',', ';' or tab")
     .transform((name) => (name.length > 1 ? '\t' : name))
     .default(','),
+  replace: flag,
   url: z.string('needs an address').optional(),
   empty: flag,
   licenses: z
@@ -100,7 +107,7 @@ export function parseCommandLine(): {
       throw new UsageError(`Unknown option ${token.rawName}.`);
     }
   }
-  if (command === 'import' || command === 'export') {
+  if (['import', 'export', 'backup', 'restore'].includes(command ?? '')) {
     if (files.length > 1) throw new UsageError('Give one file.');
   } else if (files.length > 0) {
     throw new UsageError('Give one command. Settings come from the environment.');

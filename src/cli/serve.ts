@@ -7,10 +7,12 @@ import { SettingsError } from '../config/parse.js';
 import type { ServerSettings } from '../config/settings.js';
 import { type AssembledGateway, assembleGateway } from '../gateway.js';
 import { loadPlugins } from '../server/user-plugins.js';
+import { DEFAULT_DATA_DIR } from '../store/open-store.js';
+import { SqliteUnavailable } from '../store/sqlite/driver.js';
+import { CommandError } from './command-error.js';
 import { cannotListen, stopSignal } from './listen.js';
 
 const REQUEST_TIMEOUT_MS = 30_000;
-const DEFAULT_DATA_DIR = '.yalst-graphql';
 
 /** Serves until SIGTERM or SIGINT, and gives the exit code. */
 export async function serve(settings: ServerSettings, { isDemo = false } = {}): Promise<number> {
@@ -21,6 +23,7 @@ export async function serve(settings: ServerSettings, { isDemo = false } = {}): 
   const defaultDataDir = isDemo ? undefined : DEFAULT_DATA_DIR;
   const gateway = assembleGateway(settings, logger, { isDemo, plugins, defaultDataDir });
   await gateway.ready().catch((error: unknown) => {
+    if (error instanceof SqliteUnavailable) throw new CommandError(error.message);
     throw error instanceof Error
       ? new SettingsError([`GATEWAY_DATA_DIR: ${error.message}`])
       : error;

@@ -61,6 +61,7 @@ export const mirrorSettings = clientSettings.extend({
   mirrorMegabytes: whole('GATEWAY_MIRROR_MB', 256, 1),
   historyDays: whole('GATEWAY_HISTORY_DAYS', 90, 0, 36_500),
   historyMegabytes: whole('GATEWAY_HISTORY_MB', 256, 1),
+  dataDir: setting('GATEWAY_DATA_DIR', 'name a folder', text().optional()),
   stateSecret: setting(
     'GATEWAY_STATE_SECRET',
     'be the earlier API key, or a random text of 32 characters or more without spaces',
@@ -130,7 +131,6 @@ export const gatewaySettings = mirrorSettings.extend({
     'be origins such as https://admin.example.com, with commas between, and no path or *',
     list.pipe(z.array(origin)).default([]),
   ),
-  dataDir: setting('GATEWAY_DATA_DIR', 'name a folder', text().optional()),
   logLevel: setting(
     'LOG_LEVEL',
     'be one of trace, debug, info, warn, error, fatal and silent',
@@ -170,6 +170,7 @@ export const VARIABLES = [
   ...FROM_FILES.map((name) => `${name}_FILE`),
 ];
 
+export type StateSettings = z.output<typeof mirrorSettings>;
 export type GatewaySettings = z.output<typeof gatewaySettings>;
 export type ServerSettings = z.output<typeof serverSettings>;
 export type CommandSettings = z.output<typeof commandSettings>;

@@ -3,12 +3,14 @@ import { createYoga, type YogaServerInstance } from 'graphql-yoga';
 import type { Logger } from 'pino';
 import type { Admin } from '../admin/admin.js';
 import type { GatewaySettings } from '../config/settings.js';
+import type { Store } from '../store/store.js';
 import { createAuthenticator, requiresToken, useAuth } from './access/use-auth.js';
 import { useDisableIntrospection } from './access/use-disable-introspection.js';
 import { useHostCheck } from './access/use-host-check.js';
 import { useRights } from './access/use-rights.js';
 import { createPersistedQueryPlugins } from './http/automatic-persisted-queries.js';
 import { createTextCache } from './http/text-cache.js';
+import { useBackup } from './http/use-backup.js';
 import { useCompression } from './http/use-compression.js';
 import { useGraphiql, useGraphiqlRedirect } from './http/use-graphiql.js';
 import { useJsonRequests } from './http/use-json-requests.js';
@@ -35,6 +37,7 @@ interface ServerParts {
   schema: GraphQLSchema;
   logger: Logger;
   admin: Admin;
+  store: Store;
   metrics: Metrics;
   readiness: Readiness;
   /** Fires when the gateway begins to stop. */
@@ -105,6 +108,7 @@ function listPlugins(parts: ServerParts): object[] {
 
     // What the user's plugins have left: their own routes, keys and stored documents come first.
     settings.graphiql && useGraphiqlRedirect(),
+    useBackup(parts.store, authenticator, logger),
     useMountPath(),
     persistedQueries.recall,
     useLenientParams(),

@@ -1,5 +1,5 @@
 import { createHash, createHmac, hkdfSync } from 'node:crypto';
-import type { Endpoint } from '../yalst/http/endpoint.js';
+import { type Endpoint, parseEndpoint } from '../yalst/http/endpoint.js';
 
 /** Released stores depend on these names, because each key is derived from its purpose. */
 export type KeyPurpose = 'history' | 'registry' | 'backup' | `mirror ${string}`;
@@ -31,7 +31,9 @@ export class StoreIdentity {
     this.fingerprintKey = createHmac('sha256', secret).update('idempotency').digest();
   }
 
-  static of(endpoint: Endpoint, settings: { apiKey: string; stateSecret?: string }): StoreIdentity {
+  static of(settings: { url: string; apiKey: string; stateSecret?: string }): StoreIdentity {
+    const endpoint = parseEndpoint(settings.url);
+    if (!endpoint) throw new TypeError('The settings have let a wrong YALST_URL through.');
     return new StoreIdentity(installationHash(endpoint), settings.stateSecret ?? settings.apiKey);
   }
 

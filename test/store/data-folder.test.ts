@@ -176,19 +176,25 @@ test('the demo, and the library without a folder, write no file', async () => {
 });
 
 describe.each([
-  ['a file in its place', /ENOTDIR|EEXIST/, () => writeFileSync(dataDir, '')],
-  ['another gateway on it', /another gateway holds it/, () => start()],
-  ['a damaged file', /damaged/, () => writeFileSync(dataFile(), 'x'.repeat(5000))],
+  ['a file in its place', /ENOTDIR|EEXIST/, 'Provisioned', () => writeFileSync(dataDir, '')],
+  ['another gateway on it', /another gateway holds it/, 'Provisioned', () => start()],
+  [
+    'a damaged file',
+    /damaged/,
+    'UnavailableError',
+    () => writeFileSync(dataFile(), 'x'.repeat(5000)),
+  ],
   [
     'a file from a later release',
     /later release/,
+    'UnavailableError',
     () => {
       const database = new Libsql(dataFile());
       database.exec('PRAGMA user_version = 99');
       database.close();
     },
   ],
-])('a folder with %s', (_, cause, spoil) => {
+])('a folder with %s', (_, cause, keyedOutcome, spoil) => {
   test('is left alone: by default the gateway warns and runs, and if named it does not start', async () => {
     await spoil();
     const stored = () => statSync(dataDir).isDirectory() && readFileSync(dataFile(), 'latin1');
@@ -196,7 +202,8 @@ describe.each([
     const gateway = await start();
     expect(gateway.output).toMatch(cause);
     expect(gateway.output).toContain('runs in memory');
-    expect((await gateway.run(PROVISION, keyed)).customer.id).toBe('1');
+    expect((await gateway.run(PROVISION, keyed)).__typename).toBe(keyedOutcome);
+    expect(yalst.count('customer.create')).toBe(keyedOutcome === 'Provisioned' ? 1 : 0);
 
     const named = await runCommand(['serve'], { ...settingsFor(yalst), GATEWAY_DATA_DIR: dataDir });
     expect(named).toEqual({ code: 1, output: expect.stringMatching(cause) });

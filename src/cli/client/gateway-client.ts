@@ -1,5 +1,5 @@
 import type { DocumentTypeDecoration } from '@graphql-typed-document-node/core';
-import { request } from 'undici';
+import { type Dispatcher, request } from 'undici';
 import { z } from 'zod';
 import type { CommandSettings } from '../../config/settings.js';
 import { prefixText } from '../../schema/prefix.js';
@@ -68,11 +68,24 @@ export class GatewayClient {
 
     const [error] = answer?.errors ?? [];
     if (error?.path.length) throw new OperationFailed(`The gateway answered: ${error.message}`);
-    if (!error) {
-      throw new CommandError(`The answer of ${this.url.href} is not a gateway's (HTTP ${status}).`);
+    throw refusalBy(this.url, status, error);
+  }
+
+  /** Gives the body of a route that lies beside /graphql, as it arrives. */
+  async *download(route: string): AsyncIterable<Uint8Array> {
+    const url = new URL(route, this.url.href.replace(/\/$/, ''));
+    try {
+      const { statusCode, body } = await this.request(url, { method: 'GET' });
+      if (statusCode !== 200) {
+        const answer = z
+          .object({ errors: z.array(fieldError) })
+          .safeParse(parseJson(await body.text()));
+        throw refusalBy(url, statusCode, answer.data?.errors[0]);
+      }
+      yield* body;
+    } catch (error) {
+      throw error instanceof CommandError ? error : noAnswer(url, error);
     }
-    const hint = HINTS[String(error.extensions?.code)] ?? '';
-    throw new CommandError(`The gateway answered: ${error.message} ${hint}`.trim());
   }
 
   private queryOf(operation: Operation<unknown, never>): string {
@@ -86,27 +99,44 @@ export class GatewayClient {
     body: string,
     headers: Record<string, string>,
   ): Promise<{ status: number; date: number; text: string }> {
-    const { clientToken } = this.settings;
     try {
-      const response = await request(this.url, {
-        method: 'POST',
-        headers: {
-          'content-type': 'application/json',
-          accept: 'application/json',
-          'user-agent': 'yalst-graphql',
-          ...(clientToken && { authorization: `Bearer ${clientToken}` }),
-          ...headers,
-        },
-        body,
-      });
+      const response = await this.request(
+        this.url,
+        { method: 'POST', body },
+        { 'content-type': 'application/json', accept: 'application/json', ...headers },
+      );
       const date = Date.parse(String(response.headers.date)) || Date.now();
       return { status: response.statusCode, date, text: await response.body.text() };
     } catch (error) {
-      throw new CommandError(
-        `No gateway answers at ${this.url.href} (${codeOf(error)}). Start one with "yalst-graphql serve" (in a clone: "npm start" or "npm run demo"), or name another with --url or GATEWAY_URL.`,
-      );
+      throw noAnswer(this.url, error);
     }
   }
+
+  private request(
+    url: URL,
+    options: { method: 'GET' | 'POST'; body?: string },
+    headers: Record<string, string> = {},
+  ): Promise<Dispatcher.ResponseData> {
+    const { clientToken } = this.settings;
+    const token = clientToken ? { authorization: `Bearer ${clientToken}` } : {};
+    return request(url, {
+      ...options,
+      headers: { 'user-agent': 'yalst-graphql', ...token, ...headers },
+    });
+  }
+}
+
+function refusalBy(url: URL, status: number, error?: z.infer<typeof fieldError>): CommandError {
+  if (!error)
+    return new CommandError(`The answer of ${url.href} is not a gateway's (HTTP ${status}).`);
+  const hint = HINTS[String(error.extensions?.code)] ?? '';
+  return new CommandError(`The gateway answered: ${error.message} ${hint}`.trim());
+}
+
+function noAnswer(url: URL, error: unknown): CommandError {
+  return new CommandError(
+    `No gateway answers at ${url.href} (${codeOf(error)}). Start one with "yalst-graphql serve" (in a clone: "npm start" or "npm run demo"), or name another with --url or GATEWAY_URL.`,
+  );
 }
 
 function localUrl({ host, port }: CommandSettings): URL {

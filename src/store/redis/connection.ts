@@ -12,6 +12,9 @@ const RECONNECT_AFTER_MS = 250;
 /** How long after a break a command waits for the next connection. */
 const RESEND_WITHIN_MS = 3000;
 
+/** How many keys Redis looks at for one page of a scan. */
+const SCAN_COUNT = 1000;
+
 const scanReply = z.tuple([z.string(), z.array(z.string())]);
 
 interface Client {
@@ -34,7 +37,9 @@ export class RedisFailure extends YalstError {
     /** Whether the connection failed, as opposed to Redis refusing the command. */
     readonly isBreak: boolean,
   ) {
-    const code = /\b(OOM|READONLY|NOAUTH|WRONGPASS|NOPERM|MISCONF|LOADING)\b/.exec(detail)?.[0];
+    const code = /\b(OOM|READONLY|NOAUTH|WRONGPASS|NOPERM|NOREPLICAS|MISCONF|LOADING)\b/.exec(
+      detail,
+    )?.[0];
     const what = code ? `refuses the gateway (${code})` : 'does not answer or refuses the gateway';
     super('STORE_UNAVAILABLE', { message: `Redis ${what}. The gateway's log has the cause.` });
     this.isOutOfMemory = code === 'OOM';
@@ -70,7 +75,8 @@ export class RedisConnection {
 
   /** Fails at once while Redis is away. Nothing is queued to be sent late. */
   async send(command: string[]): Promise<unknown> {
-    await this.firstAttempt;
+    // So a command that an `onConnect` listener sends goes ahead of those that have waited.
+    if (!this.client) await this.firstAttempt;
     const { client } = this;
     if (!client) throw new RedisFailure(this.lastCause, true);
     try {
@@ -109,6 +115,20 @@ export class RedisConnection {
       const command = ['HSCAN', key, cursor, 'COUNT', String(pageSize)];
       const [next, page] = scanReply.parse(await this.sendAcrossBreak(command));
       yield page.flatMap((field, at) => (at % 2 === 0 ? [[field, page[at + 1] ?? '']] : []));
+      cursor = next;
+    } while (cursor !== '0');
+  }
+
+  /** Gives the keys that match a pattern, a page at a time. It needs the right to SCAN. */
+  async *scanKeys(pattern: string): AsyncIterable<string[]> {
+    const { brokeAt } = this;
+    let cursor = '0';
+    do {
+      const command = ['SCAN', cursor, 'MATCH', pattern, 'COUNT', String(SCAN_COUNT)];
+      const [next, keys] = scanReply.parse(await this.send(command));
+      // The new connection may lead to another server, on which the cursor would skip keys.
+      if (this.brokeAt !== brokeAt) throw new RedisFailure(this.lastCause, true);
+      if (keys.length > 0) yield keys;
       cursor = next;
     } while (cursor !== '0');
   }

@@ -1,8 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { pino } from 'pino';
+import type { StoreIdentity } from '../identity.js';
+import { findUnusedFiles } from '../sqlite/unused-files.js';
+import { findingsOf, type StoreFinding } from '../store.js';
 import { evaluate, lua, RedisConnection, RedisFailure } from './connection.js';
+import {
+  BACKUP_RIGHTS_MISSING,
+  hasBackupRights,
+  inspectState,
+  prefixOf,
+  TROUBLES,
+} from './state.js';
 
-/** Runs every command that the gateway needs, on one key of its own. */
+/** Runs every command that a write needs, on one key of its own. ARGV[1] is the mark of a restore. */
 const REHEARSAL = lua(`
   local key = KEYS[1]
   local commands = {
@@ -22,12 +32,14 @@ const REHEARSAL = lua(`
       return redis.error_reply(reply.err .. ' (' .. command[1] .. ')')
     end
   end
-  return redis.call('DEL', key)`);
+  redis.call('DEL', key)
+  return redis.call('EXISTS', ARGV[1]) == 1 and 'restoring'`);
 
 const ONE_PRIMARY =
   'Set REDIS_URL to one address that always leads to the primary of a plain Redis.';
 const CLUSTER = `Redis is a cluster, which the gateway cannot use. ${ONE_PRIMARY}`;
 const SENTINEL = `REDIS_URL leads to a Sentinel, which holds no data. ${ONE_PRIMARY}`;
+const NO_INFO = 'Redis forbids INFO. See for yourself that maxmemory-policy is noeviction.';
 
 const CURES: [RegExp, string][] = [
   [/CROSSSLOT|MOVED|CLUSTERDOWN|cluster mode/, CLUSTER],
@@ -42,16 +54,20 @@ const CURES: [RegExp, string][] = [
     /NOPERM|can't (run|access)|ACL/,
     'Give its user the rights of the ACL rule in docs/reference/redis.md.',
   ],
+  [
+    /NOREPLICAS/,
+    'It has fewer replicas than min-replicas-to-write asks for. Bring them back, or lower that setting.',
+  ],
   [/OOM/, 'It is full: raise its maxmemory.'],
 ];
 
 export function rehearsal(prefix: string): string[] {
-  return evaluate(REHEARSAL, [`${prefix}:ping:${randomUUID()}`]);
+  return evaluate(REHEARSAL, [`${prefix}:ping:${randomUUID()}`], `${prefix}:restoring`);
 }
 
-/** What INFO shows to be wrong, each with its cure. Undefined where INFO is forbidden. */
+/** Gives what INFO shows to be wrong, each with its cure, or undefined where INFO is forbidden. */
 export async function findProblems(redis: RedisConnection): Promise<string[] | undefined> {
-  // From a script, so that a refusal is no error in the log.
+  // A script asks for it, so that a refusal is no error in the log.
   const script = `local text = redis.pcall('INFO') return type(text) == 'string' and text`;
   const info = await redis.send(evaluate(script, []));
   return typeof info === 'string' ? problemsIn(info) : undefined;
@@ -69,23 +85,42 @@ function problemsIn(info: string): string[] {
   ].filter((problem) => problem !== false);
 }
 
-/** Why the gateway cannot rely on this Redis, and whether it could see how Redis is set up. */
-export async function checkRedis(url: string): Promise<{ problems: string[]; hasInfo: boolean }> {
+export function explainFailure({ detail }: RedisFailure): string {
+  const [, cure = 'Check REDIS_URL, the network, and that Redis is running.'] =
+    CURES.find(([sign]) => sign.test(detail)) ?? [];
+  return `Redis cannot be used (${detail}). ${cure}`;
+}
+
+/** Finds whether the gateway can rely on this Redis, and on the state in it. */
+export async function checkRedis(
+  url: string,
+  identity: StoreIdentity,
+  dataFolder: string,
+): Promise<StoreFinding[]> {
   const redis = new RedisConnection(url, pino({ enabled: false }));
   try {
     const server = await redis.send(['INFO', 'server']).catch(() => '');
-    if (/_mode:sentinel/.test(String(server))) return { problems: [SENTINEL], hasInfo: true };
+    if (/_mode:sentinel/.test(String(server))) return findingsOf('FAILED', SENTINEL);
     const problems = await findProblems(redis);
-    if (problems?.[0]) return { problems, hasInfo: true };
+    if (problems?.[0]) return findingsOf('FAILED', ...problems);
     await redis.send(rehearsal('yalst-graphql:check'));
     // A cluster refuses a script with keys in two slots.
     await redis.send(evaluate('return 1', ['yalst-graphql:check:a', 'yalst-graphql:check:b']));
-    return { problems: [], hasInfo: problems !== undefined };
+
+    const { isEmpty, trouble } = await inspectState(redis, identity, 'check');
+    const warnings = findUnusedFiles(dataFolder, identity, { isRedisEmpty: isEmpty });
+    if (!(await hasBackupRights(redis, prefixOf(identity)))) warnings.push(BACKUP_RIGHTS_MISSING);
+    return [
+      { verdict: 'ok', text: 'Redis answers, and allows all that the gateway needs.' },
+      problems
+        ? { verdict: 'ok', text: 'Redis evicts no keys.' }
+        : { verdict: 'unknown', text: NO_INFO },
+      ...(trouble ? findingsOf('FAILED', TROUBLES[trouble]) : []),
+      ...findingsOf('warning', ...warnings),
+    ];
   } catch (error) {
     if (!(error instanceof RedisFailure)) throw error;
-    const [, cure = 'Check REDIS_URL, the network, and that Redis is running.'] =
-      CURES.find(([sign]) => sign.test(error.detail)) ?? [];
-    return { problems: [`Redis cannot be used (${error.detail}). ${cure}`], hasInfo: false };
+    return findingsOf('FAILED', explainFailure(error));
   } finally {
     await redis.close();
   }

@@ -11,11 +11,12 @@ import { IF_OWNER, OWNER_PREFIX, pollUntil, type RedisLock, type RedisParts } fr
 /** How long a "!" alone outlives a replica that has died. */
 const EMPTY_RECORD_MS = 3_600_000;
 
-// KEYS are the key's lock, its record, the index of records and the create lock. ARGV are the
-// lock's owner, the record's lifetime, a value, and the limit on records.
+// KEYS are the key's lock, its record, the index of records, the create lock and the mark of a
+// restore. ARGV are the lock's owner, the record's lifetime, a value, and the limit on records.
 const RECORD = `${IF_OWNER} local record = (redis.call('GET', KEYS[2]) or ''):gsub('^!', '')`;
 
 const OPEN = lua(`${RECORD}
+  if redis.call('EXISTS', KEYS[5]) == 1 then return 'restoring' end
   local creator = redis.call('GET', KEYS[4])
   if creator and creator:sub(1, ${OWNER_PREFIX.length}) ~= '${OWNER_PREFIX}' then return false end
   redis.call('SET', KEYS[2], '!' .. record, 'PX', record == '' and ${EMPTY_RECORD_MS} or ARGV[2])
@@ -38,18 +39,21 @@ const CLOSE = lua(`${RECORD}
 
 /** Runs `work` on the record of an idempotency key, whose lock the caller holds. */
 export async function withKeyRecord<Result>(
-  { prefix, limits }: RedisParts,
+  { prefix, limits, report }: RedisParts,
   lock: RedisLock,
   key: string,
   work: (record: KeyRecord) => Promise<Result>,
 ): Promise<Result> {
-  // Not the index of release 0.2, whose replicas would find it past their own limit.
-  const keys = [`${prefix}:record:${key}`, `${prefix}:keys`, `${prefix}:lock:${CREATE_LOCK}`];
+  // Release 0.2 has an index of its own, because its replicas would find this one past their limit.
+  const keys = [`record:${key}`, 'keys', `lock:${CREATE_LOCK}`, 'restoring'].map(
+    (name) => `${prefix}:${name}`,
+  );
   const run = (script: string, value = ''): Promise<unknown> =>
     lock.asOwner(script, keys, limits.recordTtlMs, value, limits.maxRecords);
 
   async function open(): Promise<string | false> {
     const reply = await run(OPEN);
+    if (reply === 'restoring') throw report(reply);
     return Array.isArray(reply) && String(reply[0]);
   }
 

@@ -6,6 +6,7 @@ import { LocalLocks } from '../local-locks.js';
 import type { StoreLimits } from '../limits.js';
 import { type Lease, type Lock, lockBusy, lockLost } from '../locks.js';
 import { evaluate, lua, type RedisConnection, RedisFailure } from './connection.js';
+import type { Trouble } from './state.js';
 
 /** Tells our locks from those of release 0.2, whose owner is a bare UUID. */
 export const OWNER_PREFIX = '2:';
@@ -34,11 +35,14 @@ const ACQUIRE = lua(`
 
 export interface RedisParts {
   prefix: string;
+  secretIds: string[];
   limits: StoreLimits;
   logger: Logger;
   redis: RedisConnection;
   /** Rides out a break, and makes room if Redis is full. */
   sendForWrite: (command: string[], waitUntil?: number) => Promise<unknown>;
+  /** Logs why the state cannot be trusted, and gives what a caller is told of it. */
+  report: (trouble: Trouble) => YalstError;
 }
 
 export class RedisLock implements Lock, Lease {

@@ -3,6 +3,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { GAP, GAP_EVERY_MS, type HistoryLimits, type NewEvent } from '../event-log.js';
 import { ABSENT, type Change, MAX_BATCH } from '../replication.js';
+import { filesOf } from './data-file.js';
 import { type Database, IN_MEMORY } from './database.js';
 import { appendEvents, trimEvents } from './events.js';
 
@@ -35,7 +36,7 @@ export class WriteBehind {
     private readonly onFailure: (error: unknown) => void,
   ) {
     this.isOnDisk = database.path !== IN_MEMORY;
-    this.marker = `${database.path}-whole`;
+    this.marker = filesOf(database.path).whole;
   }
 
   /** Hands out what an earlier process has stored. It works on a full disk too. */
