@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { request } from 'undici';
-import { EVENTS_PER_CUSTOMER, fillHistory } from './fill-history.js';
+import { CALLERS, EVENTS_PER_CUSTOMER, fillHistory } from './fill-history.js';
 import { printTable, quantile } from './load.js';
 import { scratchFolder } from './processes.js';
 import { showTime, timeOf, untilComplete, withYalst } from './setup.js';
 
 const SIZES = (process.env.EVENTS ?? '10000,1000000').split(',').map(Number);
-const [WARM_UP_ROUNDS, ROUNDS, WRITES] = [200, 501, 101];
+const [WARM_UP_ROUNDS, ROUNDS, FILTER_ROUNDS, WRITES] = [200, 501, 51, 101];
 
 async function askForHistory({ ask }, customerId) {
   const { changeEvents } = await ask(
@@ -20,6 +20,52 @@ async function askForHistory({ ask }, customerId) {
     changeEvents.nodes.map((event) => [event.customerId, event.changes[0].to]),
     Array.from({ length: 50 }, (_, n) => [customerId, `Town ${EVENTS_PER_CUSTOMER - 50 + n}`]),
   );
+}
+
+async function askForFiltered({ ask }, filter) {
+  const { changeEvents } = await ask(
+    `query ($filter: ChangeEventFilter) { changeEvents(filter: $filter, first: 50) {
+      pageInfo { hasNextPage } nodes { at action caller requestId changes { field from to } } } }`,
+    { filter },
+  );
+  return changeEvents;
+}
+
+/** Times the first page of each filter, and then one erasure, in the largest log. */
+async function measureFilters({ gateway, events }) {
+  const ends = await gateway.ask(
+    '{ oldest: changeEvents(first: 1) { nodes { at } } newest: changeEvents(last: 1) { nodes { at } } }',
+  );
+  const [from, until] = [ends.oldest, ends.newest].map(({ nodes }) => new Date(nodes[0].at));
+  const since = new Date((from.getTime() + until.getTime()) / 2);
+  const caller = `token:${CALLERS - 1}`;
+  const filters = {
+    'since and until': [{ since, until }, 50],
+    [`since and a caller with 1 event in ${CALLERS}`]: [{ since, caller }, 50],
+    'a requestId that is not found': [{ requestId: `request-${events}` }, 0],
+  };
+  const row = {};
+  for (const [name, [filter, count]] of Object.entries(filters)) {
+    const ms = [];
+    for (let round = 0; round < FILTER_ROUNDS; round++) {
+      ms.push(
+        await timeOf(async () => {
+          const { nodes, pageInfo } = await askForFiltered(gateway, filter);
+          assert.deepEqual([nodes.length, pageInfo.hasNextPage], [count, true]);
+          assert(nodes.every(({ at }) => new Date(at) >= since));
+          assert(!filter.caller || nodes.every((event) => event.caller === caller));
+        }),
+      );
+    }
+    row[name] = showTime(quantile(ms, 0.5));
+  }
+  const erase = async () => {
+    const { result } = await gateway.ask(
+      'mutation { result: eraseCustomerHistory(customerId: 1) { ... on HistoryErased { erasedEvents } } }',
+    );
+    assert.equal(result.erasedEvents, EVENTS_PER_CUSTOMER);
+  };
+  return { ...row, 'One erasure': showTime(await timeOf(erase)) };
 }
 
 /** Has a gateway for each size running, so that their rounds can be interleaved. */
@@ -85,11 +131,15 @@ async function measureDelay({ start, shared }) {
 
 export async function history() {
   const stores = { SQLite: () => ({ GATEWAY_DATA_DIR: scratchFolder() }), Redis: (env) => env };
-  const rows = [];
+  const [rows, filterRows] = [[], []];
   for (const [Store, storeOf] of Object.entries(stores)) {
-    rows.push({ Store, ...(await withLogs(storeOf, measurePages)) });
+    await withLogs(storeOf, async (logs) => {
+      rows.push({ Store, ...(await measurePages(logs)) });
+      filterRows.push({ Store, ...(await measureFilters(logs.at(-1))) });
+    });
   }
   printTable("The last 50 events of one customer's history", rows);
+  printTable(`A filtered page, and an erasure, at ${SIZES.at(-1)} events`, filterRows);
   printTable("From a write's answer to its event on another replica", [
     await withYalst(100, measureDelay),
   ]);
