@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { skipAhead } from '../../support/clock.js';
+import { ERASE } from '../../support/history.js';
 import { ANY_AGE, whenComplete } from '../../support/mirror.js';
 import { UPDATE_SITE } from '../../support/operations.js';
 import { startStack } from '../../support/stack.js';
@@ -154,6 +155,21 @@ test('a replay whose next events expire ends with CURSOR_EXPIRED, and does not j
   expect(await stream.lastError()).toMatchObject({ code: 'CURSOR_EXPIRED' });
   expect(await stream.values(25)).toEqual(numbered(25));
   expect(await openStreams(stack.origin)).toBe(0);
+});
+
+test('a slow client is not sent the values that were erased while it waited', async () => {
+  const hold = holdStreams();
+  const stack = await start({ plugins: hold.plugins });
+  const after = await presentCursor(stack);
+  await rename(stack, 1, ['sent', 'waiting', 'waiting too']);
+  const stream = await subscribe(stack.origin, { variables: { after } });
+  await eventually(() => hold.count).toBe(1);
+  const witness = await subscribe(stack.origin);
+  await stack.run(ERASE, { id: 1 });
+  await eventually(() => hold.count).toBe(2);
+  hold.release();
+  expect(await witness.values(1)).toEqual(['UPDATED']);
+  expect(await stream.values(4)).toEqual(['sent', 'UPDATED', 'UPDATED', 'UPDATED']);
 });
 
 test(
