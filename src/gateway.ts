@@ -28,8 +28,10 @@ export interface AssembledGateway extends Gateway {
   finishWrites: () => Promise<void>;
 }
 
-interface Assembly {
+export interface Assembly {
   isDemo?: boolean;
+  /** The demo's customers start with these external ids, by their numbers. */
+  externalIds?: Map<string, string>;
   plugins?: GatewayPlugin[];
   /** The folder to try if the settings name none. Without either, the store is in memory. */
   defaultDataDir?: string;
@@ -39,7 +41,7 @@ interface Assembly {
 export function assembleGateway(
   settings: GatewaySettings,
   logger: Logger,
-  { isDemo = false, plugins = [], defaultDataDir }: Assembly = {},
+  { isDemo = false, externalIds, plugins = [], defaultDataDir }: Assembly = {},
 ): AssembledGateway {
   const schema = createSchema(settings.typePrefix);
   checkTokenRights(settings.tokens ?? [], schema);
@@ -59,7 +61,12 @@ export function assembleGateway(
 
   return {
     yoga,
-    ready: () => store.ready,
+    async ready() {
+      await store.ready;
+      for (const [id, externalId] of externalIds ?? []) {
+        await admin.registry.save([{ kind: 'customer', id, value: { externalId } }], []);
+      }
+    },
     finishWrites() {
       stop.abort();
       return admin.writer.close();

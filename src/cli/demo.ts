@@ -17,7 +17,9 @@ export async function demo(environment: Environment, data: DemoData): Promise<nu
     HTTP_PROXY: undefined,
     HTTPS_PROXY: undefined,
   });
-  const exitCode = await serve(settings, { isDemo: true });
+  const numbers = [...simulator.database.customers.keys()];
+  const externalIds = new Map(numbers.map((number) => [String(number), `C-${1000 + number}`]));
+  const exitCode = await serve(settings, { isDemo: true, externalIds });
   await simulator.close();
   return exitCode;
 }

@@ -5,7 +5,7 @@ import { type Logger, pino } from 'pino';
 import { within } from '../util/within.js';
 import { SettingsError } from '../config/parse.js';
 import type { ServerSettings } from '../config/settings.js';
-import { type AssembledGateway, assembleGateway } from '../gateway.js';
+import { type AssembledGateway, assembleGateway, type Assembly } from '../gateway.js';
 import { loadPlugins } from '../server/user-plugins.js';
 import { DEFAULT_DATA_DIR } from '../store/open-store.js';
 import { SqliteUnavailable } from '../store/sqlite/driver.js';
@@ -15,13 +15,21 @@ import { cannotListen, stopSignal } from './listen.js';
 const REQUEST_TIMEOUT_MS = 30_000;
 
 /** Serves until SIGTERM or SIGINT, and gives the exit code. */
-export async function serve(settings: ServerSettings, { isDemo = false } = {}): Promise<number> {
+export async function serve(
+  settings: ServerSettings,
+  { isDemo = false, externalIds }: Pick<Assembly, 'isDemo' | 'externalIds'> = {},
+): Promise<number> {
   // After one slow spell, V8 would go on placing each request's objects among the long-lived.
   setFlagsFromString('--no-allocation-site-pretenuring');
   const plugins = await loadPlugins(settings.pluginsModule);
   const logger = await createLogger(settings.logLevel);
   const defaultDataDir = isDemo ? undefined : DEFAULT_DATA_DIR;
-  const gateway = assembleGateway(settings, logger, { isDemo, plugins, defaultDataDir });
+  const gateway = assembleGateway(settings, logger, {
+    isDemo,
+    externalIds,
+    plugins,
+    defaultDataDir,
+  });
   await gateway.ready().catch((error: unknown) => {
     if (error instanceof SqliteUnavailable) throw new CommandError(error.message);
     throw error instanceof Error
