@@ -12,6 +12,7 @@ import { join } from 'node:path';
 import Libsql from 'libsql';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { installationHash } from '../../src/store/identity.js';
+import { backUp } from '../support/backup.js';
 import {
   ROOT,
   runCommand,
@@ -34,6 +35,7 @@ import {
   UPDATE_CUSTOMER,
 } from '../support/operations.js';
 import { startGateway, startYalst } from '../support/stack.js';
+import { openRegistry, OTHER_SECRET, warningsOf, withGateway } from '../support/state-suite.js';
 
 const keyed = { key: 'k', input: PROVISION_INPUT };
 let yalst;
@@ -58,6 +60,14 @@ function dataFile() {
   mkdirSync(dataDir, { recursive: true });
   return join(dataDir, `${installationHash({ origin, path })}.sqlite`);
 }
+
+async function placeVersion1() {
+  yalst = await startYalst({ apiKey: 'f'.repeat(32) });
+  cpSync(new URL('../fixtures/sqlite-v1.sqlite', import.meta.url), dataFile());
+  writeFileSync(`${dataFile()}-whole`, '');
+}
+
+const versionOfFile = () => new Libsql(dataFile()).prepare('PRAGMA user_version').get().user_version;
 
 describe('after kill -9', { tags: 'slow' }, () => {
   test('a retry gives the same customer, and lists are complete for a few calls', async () => {
@@ -215,20 +225,47 @@ describe.each([
 
 describe.runIf(process.platform === 'linux')('a full disk', { tags: 'slow' }, () => {
   /** No file of this gateway can grow past so many blocks of 512 bytes. */
-  const startWithRoom = (blocks) =>
+  const startWithRoom = (blocks, env) =>
     whenServing(
       startProgram(
         'sh',
         [
           '-c',
-          `trap '' XFSZ; ulimit -f ${blocks}; exec "$0" "$1" serve`,
+          `trap '' XFSZ; ulimit -S -f ${blocks}; exec "$0" "$1" serve`,
           process.execPath,
           join(ROOT, 'dist/cli.js'),
         ],
-        settingsFor(yalst),
+        { ...settingsFor(yalst), ...env },
         cwd,
       ),
     );
+
+  const setRoom = ({ child }, bytes) =>
+    execFileSync('prlimit', [`--pid=${child.pid}`, `--fsize=${bytes}:`]);
+
+  test('after a clean stop makes no second customer, and heals when there is room', async () => {
+    const send = ({ run }, key) => run(CREATE_CUSTOMER, { key });
+    await withGateway(yalst, { dataDir }, (gateway) => send(gateway, 'before'));
+    const full = await startWithRoom(1);
+    expect(full.output).not.toContain('runs in memory');
+    await send(full, 'before');
+    expect((await send(full, 'new')).reason).toBe('STORE_UNAVAILABLE');
+    expect(yalst.count('customer.create')).toBe(1);
+    setRoom(full, 'unlimited');
+    expect([(await send(full, 'before')).id, (await send(full, 'new')).id]).toEqual(['1', '2']);
+  });
+
+  test('puts off the migration from version 1 until there is room', async () => {
+    await placeVersion1();
+    const full = await startWithRoom(1, { GATEWAY_DATA_DIR: dataDir, GATEWAY_HISTORY_DAYS: '36500' });
+    expect((await full.run(READ_CUSTOMER, { id: 1 }, ANY_AGE)).city).toBe('Ulm');
+    expect((await full.run(CREATE_CUSTOMER, { key: 'new' })).reason).toBe('STORE_UNAVAILABLE');
+    expect((await backUp(full)).output).toMatch(/^Saved 1 idempotency key/);
+    setRoom(full, 'unlimited');
+    expect((await full.run(CREATE_CUSTOMER, { key: 'new' })).id).toBe('1');
+    await kill(full);
+    expect(versionOfFile()).toBe(2);
+  });
 
   test('refuses a keyed create unsent, lets updates go on, and leaves a GAP', async () => {
     addCustomers(yalst.database, 1);
@@ -250,11 +287,9 @@ describe.runIf(process.platform === 'linux')('a full disk', { tags: 'slow' }, ()
 
   test('for a moment spoils no key', async () => {
     const gateway = await startWithRoom('unlimited');
-    const setRoom = (bytes) =>
-      execFileSync('prlimit', [`--pid=${gateway.child.pid}`, `--fsize=${bytes}:`]);
-    yalst.fault = ({ cmd }) => void (cmd === 'customer.create' && setRoom(1));
+    yalst.fault = ({ cmd }) => void (cmd === 'customer.create' && setRoom(gateway, 1));
     expect(await gateway.run(PROVISION, keyed)).toMatchObject({ customerId: '1', retryable: true });
-    setRoom('unlimited');
+    setRoom(gateway, 'unlimited');
     expect((await gateway.run(PROVISION, keyed)).site.id).toBe('1-1');
   });
 
@@ -266,9 +301,7 @@ describe.runIf(process.platform === 'linux')('a full disk', { tags: 'slow' }, ()
 });
 
 test('a file of format version 1 still opens, with its keys, mirror and history', async () => {
-  yalst = await startYalst({ apiKey: 'f'.repeat(32) });
-  cpSync(new URL('../fixtures/sqlite-v1.sqlite', import.meta.url), dataFile());
-  writeFileSync(`${dataFile()}-whole`, '');
+  await placeVersion1();
   const gateway = await startGateway(yalst, { dataDir, historyDays: 36_500 });
   expect(await gateway.run(READ_CUSTOMER, { id: 1 }, ANY_AGE)).toMatchObject({
     company: 'Acme',
@@ -283,4 +316,19 @@ test('a file of format version 1 still opens, with its keys, mirror and history'
   expect((await gateway.run(PROVISION, keyed)).site.id).toBe('1-1');
   expect(yalst.writes()).toEqual([]);
   expect((await changesIn(gateway)).at(-1)).toBe('UPDATED CUSTOMER 1 by anonymous: city ∅→Ulm');
+  expect(warningsOf(gateway)).toBe('');
+
+  await gateway.gateway.close();
+  const { store, registry } = openRegistry(yalst, { dataDir });
+  await registry.save([['other:1', '1.x']], []);
+  await store.close();
+  expect(versionOfFile()).toBe(2);
+});
+
+test('a file of format version 1 shows its secret, though it noted none', async () => {
+  await placeVersion1();
+  const other = { dataDir, stateSecret: OTHER_SECRET };
+  expect(await withGateway(yalst, other, warningsOf)).toContain('GATEWAY_STATE_SECRET');
+  expect(await withGateway(yalst, other, warningsOf)).toContain('GATEWAY_STATE_SECRET');
+  expect(await withGateway(yalst, { dataDir }, warningsOf)).toBe('');
 });
