@@ -3,10 +3,11 @@ import type { HistoryLimits } from './event-log.js';
 export interface StoreLimits {
   /** How long an idempotency key is kept after its last use. */
   recordTtlMs: number;
-  /** A full store refuses new keys, because to drop a live one would allow a second customer. */
+  /** A full store refuses new keys, because dropping a live one would let its retry make a second customer. */
   maxRecords: number;
-  /** How long a write waits while none of those ahead of it succeeds. */
+  /** How long a write waits for a lock while none of the writes ahead of it succeeds. */
   lockWaitMs: number;
+  /** How many writes may wait for one lock. */
   maxLockWaiters: number;
   /** How long a lock in Redis outlives a holder that has died. */
   lockTtlMs: number;

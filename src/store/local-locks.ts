@@ -1,10 +1,13 @@
 import type { StoreLimits } from './limits.js';
 import { lockBusy } from './locks.js';
 
-/** Is told how to see that its caller has waited too long, in case it has to wait some more. */
+/** Work that must also wait for a lock in Redis calls `isOverdue` to learn when to give up. */
 type Work<Result> = (isOverdue: () => boolean) => Promise<Result>;
 
-/** Lets a number of tasks run at once, in the order of asking. A line that moves never times out. */
+/**
+ * Lets a number of tasks run at once, in the order in which they asked. A waiting task gives up only
+ * when no task has succeeded for `lockWaitMs`, so a long queue that moves times nobody out.
+ */
 export class Semaphore {
   private readonly waiting = new Set<() => void>();
   private running = 0;
@@ -36,6 +39,7 @@ export class Semaphore {
     }
   }
 
+  /** Starts the waiting tasks' time limit anew. */
   noteProgress(): void {
     this.succeededAt = performance.now();
   }
@@ -59,23 +63,23 @@ export class Semaphore {
   }
 }
 
-/** Named locks within this process. */
+/** Keeps named locks within this process. */
 export class LocalLocks {
-  private readonly held = new Map<string, Semaphore>();
+  private readonly semaphores = new Map<string, Semaphore>();
 
   constructor(private readonly limits: StoreLimits) {}
 
   isHeld(name: string): boolean {
-    return this.held.get(name)?.isIdle === false;
+    return this.semaphores.get(name)?.isIdle === false;
   }
 
   async run<Result>(name: string, work: Work<Result>): Promise<Result> {
-    const lock = this.held.get(name) ?? new Semaphore(1, this.limits);
-    this.held.set(name, lock);
+    const lock = this.semaphores.get(name) ?? new Semaphore(1, this.limits);
+    this.semaphores.set(name, lock);
     try {
       return await lock.run(work);
     } finally {
-      if (!this.isHeld(name)) this.held.delete(name);
+      if (!this.isHeld(name)) this.semaphores.delete(name);
     }
   }
 }

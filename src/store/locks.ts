@@ -1,13 +1,15 @@
 import { YalstError } from '../yalst/errors/error.js';
 import type { StoreLimits } from './limits.js';
 
-/** Lets one replica at a time do a job in the background. */
+/** Lets one replica at a time do a job in the background. The job should stop once it is lost. */
 export interface Lease {
   readonly isLost: boolean;
 }
 
+/** Lets one write at a time go on, across all replicas. */
 export interface Lock {
   readonly name: string;
+  /** Tells this holder of the lock from an earlier or a later one. */
   readonly owner: string;
   /** Throws if somebody else may hold the lock by now. */
   confirm: () => Promise<void>;

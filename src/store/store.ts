@@ -11,7 +11,7 @@ import type { Replication, ReplicationListener, ReplicationOptions } from './rep
 /** Keeps what must outlast the process, or be shared among replicas. Every failure is a YalstError. */
 export interface Store {
   readonly identity: StoreIdentity;
-  /** Rejects if the store can never be used. Nothing else has to wait for it. */
+  /** Rejects if the store can never be used. A caller may use the store before this has resolved. */
   readonly ready: Promise<void>;
   readonly eventLog: EventLog;
   /** Runs `work` once nobody else holds the lock of this name. */
@@ -40,10 +40,10 @@ export interface Store {
   close(): Promise<void>;
 }
 
-/** The record of one idempotency key. A holder who has lost the key's lock can change nothing. */
+/** The record of one idempotency key. A caller who has lost the key's lock can no longer save. */
 export interface KeyRecord {
   readonly stored: string | undefined;
-  /** Resolves when the value would outlast the process. Undefined frees the key. */
+  /** Resolves when the value would outlast the process. Saving undefined frees the key. */
   save: (value: string | undefined) => Promise<void>;
 }
 

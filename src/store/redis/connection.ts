@@ -28,7 +28,7 @@ class NoAnswer extends Error {
   override readonly message = `no answer within ${ANSWER_WITHIN_MS} ms`;
 }
 
-/** What a caller is told of a failure. Redis's own words go to the log alone. */
+/** Tells a caller that Redis has failed. Only the log gets Redis's own words, which are in `detail`. */
 export class RedisFailure extends YalstError {
   readonly isOutOfMemory: boolean;
 
@@ -46,7 +46,7 @@ export class RedisFailure extends YalstError {
   }
 }
 
-/** Lua as it is sent. Redis may not allow EVALSHA, so a script travels with every call. */
+/** Strips a script's comments and indentation. Redis may forbid EVALSHA, so every call sends the script. */
 export function lua(source: string): string {
   return source.replace(/^\s*(--.*\s*)*/gm, '');
 }
@@ -55,8 +55,9 @@ export function evaluate(script: string, keys: string[], ...values: (string | nu
   return ['EVAL', script, String(keys.length), ...keys, ...values.map(String)];
 }
 
-/** One connection, which is replaced when it breaks, goes silent, or turns out to lead to a replica. */
+/** Keeps one connection, and replaces it when it breaks, goes silent, or leads to a read-only replica. */
 export class RedisConnection {
+  /** Each of these listeners is called whenever a connection has been made. */
   readonly onConnect = new Set<(isFirst: boolean) => void>();
   private client?: Client;
   private readonly firstAttempt: Promise<void>;
@@ -73,16 +74,16 @@ export class RedisConnection {
     this.firstAttempt = this.connect();
   }
 
-  /** Fails at once while Redis is away. Nothing is queued to be sent late. */
+  /** Fails at once while Redis is away. It queues nothing, so no command arrives late. */
   async send(command: string[]): Promise<unknown> {
-    // So a command that an `onConnect` listener sends goes ahead of those that have waited.
+    // An `onConnect` listener does not wait here, so its command goes ahead of those that have waited.
     if (!this.client) await this.firstAttempt;
     const { client } = this;
     if (!client) throw new RedisFailure(this.lastCause, true);
     try {
       return await answerOf(client.sendCommand(command));
     } catch (error) {
-      // A command that was cut off by the replacement has nothing to add.
+      // The failure that had the connection replaced is logged already.
       if (client !== this.client) throw new RedisFailure(this.lastCause, true);
       const cause = this.report(error);
       const isBreak = error instanceof NoAnswer || !client.isReady;
@@ -92,8 +93,8 @@ export class RedisConnection {
   }
 
   /**
-   * Sends the command again after a short break, or after any that ends before `waitUntil`. So it must
-   * do no harm to run it twice.
+   * Sends the command again after a short break of the connection, or after any break that ends before
+   * `waitUntil`. Redis may therefore run it twice, which must do no harm.
    */
   async sendAcrossBreak(command: string[], waitUntil = 0): Promise<unknown> {
     for (let giveUpAt = Infinity; ;) {

@@ -13,7 +13,7 @@ import {
 } from './state.js';
 
 /** Runs every command that a write needs, on one key of its own. ARGV[1] is the mark of a restore. */
-const REHEARSAL = lua(`
+const SELF_TEST = lua(`
   local key = KEYS[1]
   local commands = {
     { 'SET', key, 1, 'PX', 10000 }, { 'GET', key }, { 'EXISTS', key }, { 'PEXPIRE', key, 10000 },
@@ -61,8 +61,8 @@ const CURES: [RegExp, string][] = [
   [/OOM/, 'It is full: raise its maxmemory.'],
 ];
 
-export function rehearsal(prefix: string): string[] {
-  return evaluate(REHEARSAL, [`${prefix}:ping:${randomUUID()}`], `${prefix}:restoring`);
+export function selfTest(prefix: string): string[] {
+  return evaluate(SELF_TEST, [`${prefix}:ping:${randomUUID()}`], `${prefix}:restoring`);
 }
 
 /** Gives what INFO shows to be wrong, each with its cure, or undefined where INFO is forbidden. */
@@ -103,7 +103,7 @@ export async function checkRedis(
     if (/_mode:sentinel/.test(String(server))) return findingsOf('FAILED', SENTINEL);
     const problems = await findProblems(redis);
     if (problems?.[0]) return findingsOf('FAILED', ...problems);
-    await redis.send(rehearsal('yalst-graphql:check'));
+    await redis.send(selfTest('yalst-graphql:check'));
     // A cluster refuses a script with keys in two slots.
     await redis.send(evaluate('return 1', ['yalst-graphql:check:a', 'yalst-graphql:check:b']));
 

@@ -4,18 +4,18 @@ import { type KeyRecord, storeFull } from '../store.js';
 import { lua } from './connection.js';
 import { IF_OWNER, OWNER_PREFIX, pollUntil, type RedisLock, type RedisParts } from './locks.js';
 
-// A replica of release 0.2 knows no lock for a key. It holds the create lock while it works under
-// one, so we wait for that. While we work, the record starts with "!", which it cannot read and
-// answers with a retryable error.
+// A replica of release 0.2 takes no lock for a key, but holds the create lock while it uses one. So OPEN
+// waits until no such replica holds that lock. It then puts a "!" before the record until CLOSE, and a
+// replica of 0.2, which cannot parse that, answers the key with a retryable error.
 
-/** How long a "!" alone outlives a replica that has died. */
+/** How long Redis keeps a record that is only a "!", in case its replica dies before CLOSE. */
 const EMPTY_RECORD_MS = 3_600_000;
 
 // KEYS are the key's lock, its record, the index of records, the create lock and the mark of a
 // restore. ARGV are the lock's owner, the record's lifetime, a value, and the limit on records.
-const RECORD = `${IF_OWNER} local record = (redis.call('GET', KEYS[2]) or ''):gsub('^!', '')`;
+const READ_RECORD = `${IF_OWNER} local record = (redis.call('GET', KEYS[2]) or ''):gsub('^!', '')`;
 
-const OPEN = lua(`${RECORD}
+const OPEN = lua(`${READ_RECORD}
   if redis.call('EXISTS', KEYS[5]) == 1 then return 'restoring' end
   local creator = redis.call('GET', KEYS[4])
   if creator and creator:sub(1, ${OWNER_PREFIX.length}) ~= '${OWNER_PREFIX}' then return false end
@@ -33,7 +33,7 @@ const SAVE = lua(`${IF_OWNER}
   redis.call('ZADD', KEYS[3], now + ARGV[2], KEYS[2])
   redis.call('PEXPIRE', KEYS[3], ARGV[2])`);
 
-const CLOSE = lua(`${RECORD}
+const CLOSE = lua(`${READ_RECORD}
   redis.call('DEL', KEYS[2])
   if record ~= '' then redis.call('SET', KEYS[2], record, 'PX', ARGV[2]) end`);
 
@@ -49,7 +49,7 @@ export async function withKeyRecord<Result>(
     (name) => `${prefix}:${name}`,
   );
   const run = (script: string, value = ''): Promise<unknown> =>
-    lock.asOwner(script, keys, limits.recordTtlMs, value, limits.maxRecords);
+    lock.runAsOwner(script, keys, limits.recordTtlMs, value, limits.maxRecords);
 
   async function open(): Promise<string | false> {
     const reply = await run(OPEN);

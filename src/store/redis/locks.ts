@@ -29,17 +29,18 @@ const ACQUIRE = lua(`
     redis.call('DEL', line)
     return 1
   end
-  -- Without this, a busy replica would hand the lock to its own waiters for ever.
+  -- The waiter reserves the lock. Otherwise a busy replica would pass it among its own writes for ever.
   if ARGV[3] == 'waits' then redis.call('SET', line, owner, 'PX', ${NEXT_IN_LINE_MS}) end
   return 0`);
 
+/** What the parts of one Redis store share. */
 export interface RedisParts {
   prefix: string;
   secretIds: string[];
   limits: StoreLimits;
   logger: Logger;
   redis: RedisConnection;
-  /** Rides out a break, and makes room if Redis is full. */
+  /** Sends the command again after a short break of the connection, and frees memory if Redis is full. */
   sendForWrite: (command: string[], waitUntil?: number) => Promise<unknown>;
   /** Logs why the state cannot be trusted, and gives what a caller is told of it. */
   report: (trouble: Trouble) => YalstError;
@@ -49,7 +50,7 @@ export class RedisLock implements Lock, Lease {
   readonly owner = OWNER_PREFIX + randomUUID();
   isLost = false;
   private readonly key: string;
-  private heldUntil = 0;
+  private expiresAt = 0;
 
   constructor(
     private readonly parts: RedisParts,
@@ -60,10 +61,10 @@ export class RedisLock implements Lock, Lease {
 
   async tryToAcquire(mode: 'waits' | 'once'): Promise<boolean> {
     const { prefix, limits, redis, sendForWrite } = this.parts;
-    this.heldUntil = performance.now() + limits.lockTtlMs;
+    this.expiresAt = performance.now() + limits.lockTtlMs;
     const keys = [this.key, `${prefix}:next:${this.name}`];
     const command = evaluate(ACQUIRE, keys, this.owner, limits.lockTtlMs, mode);
-    // A lease is not worth the mirror's room.
+    // `sendForWrite` may evict the mirror, which a lease for background work must not cause.
     return (
       (await (mode === 'waits' ? sendForWrite(command) : redis.sendAcrossBreak(command))) === 1
     );
@@ -81,33 +82,33 @@ export class RedisLock implements Lock, Lease {
     } finally {
       clearInterval(renewal);
       const release = evaluate(RELEASE, [this.key], this.owner);
-      await this.parts.sendForWrite(release, this.heldUntil).catch(warn);
+      await this.parts.sendForWrite(release, this.expiresAt).catch(warn);
     }
   }
 
-  /** While Redis is away, nobody else can have the lock before its time has run out. */
+  /** Renews the lock. While Redis is away the lock counts as ours, until it would have expired. */
   readonly confirm = async (): Promise<void> => {
     const { limits, redis } = this.parts;
     const askedAt = performance.now();
     const renewal = evaluate(RENEW, [this.key], this.owner, limits.lockTtlMs);
     const reply = this.isLost ? 'lost' : await redis.send(renewal).catch(asYalstError);
-    if (reply instanceof RedisFailure) this.isLost ||= performance.now() > this.heldUntil;
+    if (reply instanceof RedisFailure) this.isLost ||= performance.now() > this.expiresAt;
     else if (reply === 'lost') this.isLost = true;
-    else this.heldUntil = askedAt + limits.lockTtlMs;
+    else this.expiresAt = askedAt + limits.lockTtlMs;
     if (this.isLost) throw lockLost();
   };
 
   /** Runs a script that starts with IF_OWNER. It waits for Redis for as long as the lock lasts. */
-  async asOwner(script: string, keys: string[], ...values: (string | number)[]): Promise<unknown> {
+  async runAsOwner(script: string, keys: string[], ...values: (string | number)[]): Promise<unknown> {
     const command = evaluate(script, [this.key, ...keys], this.owner, ...values);
-    const reply = await this.parts.sendForWrite(command, this.heldUntil);
+    const reply = await this.parts.sendForWrite(command, this.expiresAt);
     if (reply !== 'lost') return reply;
     this.isLost = true;
     throw lockLost();
   }
 }
 
-/** Named locks for all replicas. Only the first in line on each replica asks Redis. */
+/** Keeps named locks across replicas. Writes queue within each replica, and only the first asks Redis. */
 export class RedisLocks {
   private readonly local: LocalLocks;
 
@@ -134,7 +135,7 @@ export class RedisLocks {
   }
 }
 
-/** Asks often at first, since most turns take one or two calls to yalst. */
+/** Repeats an attempt until it succeeds. It pauses little at first, since most locks are held briefly. */
 export async function pollUntil<Result>(
   attempt: () => Promise<Result | false>,
   isOverdue: () => boolean,

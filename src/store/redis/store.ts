@@ -8,7 +8,7 @@ import type { Store } from '../store.js';
 import { readRedisState } from './backup.js';
 import { RedisConnection, RedisFailure } from './connection.js';
 import { RedisEventLog } from './event-log.js';
-import { findProblems, rehearsal } from './health.js';
+import { findProblems, selfTest } from './health.js';
 import { withKeyRecord } from './keys.js';
 import { RedisLocks, type RedisParts } from './locks.js';
 import { RedisRegistry } from './registry.js';
@@ -57,7 +57,7 @@ export function createRedisStore(
     return errorFor(trouble);
   }
 
-  /** The mirror and the history give way when a lock or an idempotency record finds no memory. */
+  /** If Redis has no memory for a write, this deletes the mirror and then the oldest events until it has. */
   async function sendForWrite(command: string[], waitUntil?: number): Promise<unknown> {
     for (;;) {
       try {
@@ -83,7 +83,7 @@ export function createRedisStore(
     openRegistry: (listener) => new RedisRegistry(parts, listener),
     readState: () => readRedisState(parts),
     async ping() {
-      if ((await sendForWrite(rehearsal(prefix))) === 'restoring') throw report('restoring');
+      if ((await sendForWrite(selfTest(prefix))) === 'restoring') throw report('restoring');
     },
     close() {
       replication?.close();

@@ -15,20 +15,21 @@ const row = z.object({ key: z.string(), value: z.string(), held_until: z.int() }
  * Copies the mirror's changes to the database a moment after they have applied, each in one
  * transaction with its events.
  *
- * A write must go on when the disk is full, and then the stored mirror lacks it. An empty file beside
- * the database says that the mirror is whole, since a file can be deleted on a full disk.
+ * A write to yalst goes on when the disk is full, and the stored mirror then lacks it. The next process
+ * must learn that, so an empty marker file says that the stored mirror is whole. The gateway deletes the
+ * marker after a failure, which works even on a full disk.
  */
 export class WriteBehind {
-  private readonly pending = new Map<string, { change: Change; heldUntil: number }>();
+  private readonly pending = new Map<string, { change: Change; blocksReadsUntil: number }>();
   private events: NewEvent[] = [];
   private readonly isOnDisk: boolean;
   private readonly marker: string;
   private isMarkedWhole = false;
-  private owesGap = false;
+  private isGapDue = false;
   private gapAt = -Infinity;
   private timer?: NodeJS.Timeout;
-  /** What this process must write before all else. */
-  private takeOver?: () => Promise<void>;
+  /** Drops a mirror that cannot be trusted. Each flush runs it first, until one has succeeded. */
+  private firstWrite?: () => Promise<void>;
 
   constructor(
     private readonly database: Database,
@@ -39,17 +40,18 @@ export class WriteBehind {
     this.marker = filesOf(database.path).whole;
   }
 
-  /** Hands out what an earlier process has stored. It works on a full disk too. */
-  async load(receive: (key: string, text: string, heldUntil: number) => void): Promise<void> {
+  /** Gives `receive` each record that an earlier process has stored. It works on a full disk too. */
+  async load(receive: (key: string, text: string, blocksReadsUntil: number) => void): Promise<void> {
     const { database, options } = this;
+    // Under another secret, or with the history switched off, the earlier process may have missed events.
     const writer = `${options.sealId} ${options.history.ttlMs > 0 ? 'with' : 'without'} history`;
     const earlier = await database.transaction(() =>
       database.value("SELECT value FROM meta WHERE name = 'writer'"),
     );
     const isWhole = (this.isMarkedWhole = this.isOnDisk && existsSync(this.marker));
-    this.owesGap =
+    this.isGapDue =
       earlier !== undefined && (!isWhole || earlier !== writer) && options.history.ttlMs > 0;
-    this.takeOver = async () => {
+    this.firstWrite = async () => {
       if (!isWhole) await database.run('DELETE FROM mirror');
       if (earlier !== writer) await database.run("REPLACE INTO meta VALUES ('writer', ?)", writer);
     };
@@ -64,10 +66,10 @@ export class WriteBehind {
     await this.flush();
   }
 
-  add(change: Change, heldUntil: number): void {
-    if (this.isOnDisk) this.pending.set(change.key, { change, heldUntil });
+  add(change: Change, blocksReadsUntil: number): void {
+    if (this.isOnDisk) this.pending.set(change.key, { change, blocksReadsUntil });
     for (const event of change.events) {
-      if (event === GAP) this.owesGap = true;
+      if (event === GAP) this.isGapDue = true;
       else this.events.push(event);
     }
     if (this.pending.size + this.events.length === 0) return;
@@ -78,21 +80,21 @@ export class WriteBehind {
   async flush(): Promise<void> {
     clearTimeout(this.timer);
     this.timer = undefined;
-    const saved = new Map<string, { change: Change; heldUntil: number }>();
+    const saved = new Map<string, { change: Change; blocksReadsUntil: number }>();
     let events: NewEvent[] = [];
     try {
       await this.database.transaction(async () => {
         events = this.takeEvents();
         for (const [key, state] of this.pending) saved.set(key, state);
         this.pending.clear();
-        await this.takeOver?.();
+        await this.firstWrite?.();
         await this.save([...saved.values()], events);
       });
-      this.takeOver = undefined;
+      this.firstWrite = undefined;
       if (!this.isMarkedWhole) await this.markWhole(true);
     } catch (error) {
       for (const [key, state] of saved) if (!this.pending.has(key)) this.pending.set(key, state);
-      if (events.length > 0) [this.owesGap, this.gapAt] = [true, -Infinity];
+      if (events.length > 0) [this.isGapDue, this.gapAt] = [true, -Infinity];
       this.onFailure(error);
       if (saved.size > 0) await this.markWhole(false).catch(this.onFailure);
     }
@@ -100,21 +102,21 @@ export class WriteBehind {
 
   private takeEvents(): NewEvent[] {
     const events = this.events.splice(0);
-    if (!this.owesGap || performance.now() - this.gapAt < GAP_EVERY_MS) return events;
-    [this.owesGap, this.gapAt] = [false, performance.now()];
+    if (!this.isGapDue || performance.now() - this.gapAt < GAP_EVERY_MS) return events;
+    [this.isGapDue, this.gapAt] = [false, performance.now()];
     return [GAP].concat(events);
   }
 
   private async save(
-    states: { change: Change; heldUntil: number }[],
+    states: { change: Change; blocksReadsUntil: number }[],
     events: NewEvent[],
   ): Promise<void> {
     const { database } = this;
-    for (const [index, { change, heldUntil }] of states.entries()) {
+    for (const [index, { change, blocksReadsUntil }] of states.entries()) {
       if (index % MAX_BATCH === MAX_BATCH - 1) await new Promise(setImmediate);
       const text = change.text();
       if (text === ABSENT) await database.run('DELETE FROM mirror WHERE key = ?', change.key);
-      else await database.run('REPLACE INTO mirror VALUES (?, ?, ?)', change.key, text, heldUntil);
+      else await database.run('REPLACE INTO mirror VALUES (?, ?, ?)', change.key, text, blocksReadsUntil);
     }
     if (events.length === 0) return;
     await appendEvents(database, events);

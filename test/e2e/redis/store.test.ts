@@ -75,11 +75,12 @@ describe('the Redis store', () => {
   });
 });
 
-test('no secret reaches Redis, and every key expires', async () => {
+test('no secret reaches Redis, and every key but the registry's and the secret's id expires', async () => {
   await provokeFailures({ redisUrl: redis.url });
   const keys = await client.keys('*:record:*');
   expectNoSecret([...keys, ...(await client.mGet(keys))]);
-  for (const key of await client.keys('*'))
+  const lasting = /:(registry|registry:changes|secret)$/;
+  for (const key of (await client.keys('*')).filter((name) => !lasting.test(name)))
     expect(await client.ttl(key)).toBeGreaterThan(23 * 3600);
 });
 
