@@ -67,7 +67,8 @@ async function placeVersion1() {
   writeFileSync(`${dataFile()}-whole`, '');
 }
 
-const versionOfFile = () => new Libsql(dataFile()).prepare('PRAGMA user_version').get().user_version;
+const versionOfFile = () =>
+  new Libsql(dataFile()).prepare('PRAGMA user_version').get().user_version;
 
 describe('after kill -9', { tags: 'slow' }, () => {
   test('a retry gives the same customer, and lists are complete for a few calls', async () => {
@@ -257,7 +258,10 @@ describe.runIf(process.platform === 'linux')('a full disk', { tags: 'slow' }, ()
 
   test('puts off the migration from version 1 until there is room', async () => {
     await placeVersion1();
-    const full = await startWithRoom(1, { GATEWAY_DATA_DIR: dataDir, GATEWAY_HISTORY_DAYS: '36500' });
+    const full = await startWithRoom(1, {
+      GATEWAY_DATA_DIR: dataDir,
+      GATEWAY_HISTORY_DAYS: '36500',
+    });
     expect((await full.run(READ_CUSTOMER, { id: 1 }, ANY_AGE)).city).toBe('Ulm');
     expect((await full.run(CREATE_CUSTOMER, { key: 'new' })).reason).toBe('STORE_UNAVAILABLE');
     expect((await backUp(full)).output).toMatch(/^Saved 1 idempotency key/);

@@ -26,7 +26,10 @@ const inFolder = (work) => withGateway(yalst, { dataDir }, work);
 const contents = () => readdirSync(dataDir).map((name) => readFileSync(join(dataDir, name), 'hex'));
 
 async function check(settings = yalst, isOptional = false) {
-  const findings = await checkDataFolder({ folder: dataDir, isOptional }, StoreIdentity.of(settings));
+  const findings = await checkDataFolder(
+    { folder: dataDir, isOptional },
+    StoreIdentity.of(settings),
+  );
   return findings.map(({ verdict, text }) => `${verdict} ${text}`).join('\n');
 }
 
@@ -94,7 +97,8 @@ describe('a file that lacks its last changes', () => {
     const original = scratchFolder();
     await withGateway(yalst, { dataDir: original }, async (gateway) => {
       await order(gateway, 'order-2');
-      for (const suffix of suffixes) cpSync(path.replace(dataDir, original) + suffix, path + suffix);
+      for (const suffix of suffixes)
+        cpSync(path.replace(dataDir, original) + suffix, path + suffix);
     });
     await expectLossToShow();
   });
@@ -112,20 +116,25 @@ describe('a file that lacks its last changes', () => {
 test.each([
   ['folder', () => rmSync(dataDir, { recursive: true })],
   ['log', () => rmSync(`${path}-wal`)],
-])('a %s that is deleted under a gateway stops keyed creates, and can be rescued', async (_, remove) => {
-  const { file } = await inFolder(async (gateway) => {
-    await order(gateway);
-    remove();
-    expect((await order(gateway, 'order-2')).reason).toBe('STORE_UNAVAILABLE');
-    expect((await fetch(`${gateway.origin}/readyz`)).status).toBe(503);
-    expect(warningsOf(gateway)).toMatch(/has been deleted or moved.*yalst-graphql backup/);
-    expect((await gateway.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } })).city).toBe('Ulm');
-    return backUp(gateway);
-  });
-  await restoreInto(yalst, file, { dataDir, replaces: true });
-  expect((await inFolder(order)).id).toBe('1');
-  expect(yalst.count('customer.create')).toBe(1);
-});
+])(
+  'a %s that is deleted under a gateway stops keyed creates, and can be rescued',
+  async (_, remove) => {
+    const { file } = await inFolder(async (gateway) => {
+      await order(gateway);
+      remove();
+      expect((await order(gateway, 'order-2')).reason).toBe('STORE_UNAVAILABLE');
+      expect((await fetch(`${gateway.origin}/readyz`)).status).toBe(503);
+      expect(warningsOf(gateway)).toMatch(/has been deleted or moved.*yalst-graphql backup/);
+      expect((await gateway.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } })).city).toBe(
+        'Ulm',
+      );
+      return backUp(gateway);
+    });
+    await restoreInto(yalst, file, { dataDir, replaces: true });
+    expect((await inFolder(order)).id).toBe('1');
+    expect(yalst.count('customer.create')).toBe(1);
+  },
+);
 
 test('a deleted file takes no further step of a key, and no longer vouches for the registry', async () => {
   const { store, registry } = openRegistry(yalst, { dataDir });

@@ -18,7 +18,9 @@ import {
 import { startGateway, startYalst } from './stack.js';
 
 export const ORDER = { key: 'order-1', input: PROVISION_INPUT };
-export const OTHER_SECRET = 'another secret, '.replaceAll(' ', '-').repeat(2);
+export const OTHER_SECRET = 'another-secret-'.repeat(3);
+export const BY_EXTERNAL_ID = `{ customerByExternalId(externalId: "4711") {
+  ... on Customer { id unfinished } ... on YalstError { reason } } }`;
 
 export const eventsIn = async ({ run }, after) => (await run(EVENTS, { first: 200, after })).nodes;
 export const warningsOf = ({ logs }) =>
@@ -55,7 +57,10 @@ export function openRegistry({ url, apiKey }, settings, defaultDataDir) {
 export function testRestore(newSource, newTarget) {
   test('keys replay, a half-made customer is corrected, and the events are the same', async () => {
     const [yalst, target] = [await startYalst(), await newTarget()];
-    const halfMade = (password) => ({ key: 'half', input: { company: 'Half', password } });
+    const halfMade = (password) => ({
+      key: 'half',
+      input: { company: 'Half', externalId: '4711', password },
+    });
     const source = await startGateway(yalst, await newSource());
     const order = await source.run(PROVISION, ORDER);
     const refused = await source.run(CREATE_CUSTOMER, halfMade('Password1'));
@@ -84,8 +89,10 @@ export function testRestore(newSource, newTarget) {
     ]);
     expect(idsOf(await restored.run(CUSTOMERS, { search: 'later' }, ANY_AGE))).toEqual(['3']);
 
+    expect(await restored.run(BY_EXTERNAL_ID)).toEqual({ id: '2', unfinished: true });
     expect((await restored.run(PROVISION, ORDER)).site).toEqual(order.site);
     expect((await restored.run(CREATE_CUSTOMER, halfMade(PASSWORD))).id).toBe('2');
+    expect(await restored.run(BY_EXTERNAL_ID)).toEqual({ id: '2', unfinished: false });
     expect(yalst.count('customer.create')).toBe(3);
     expect(lost).toHaveLength(2);
     for (const { cursor: after } of lost) {
@@ -226,11 +233,15 @@ export function testState(newStore) {
       return eventsIn(gateway);
     });
     await withGateway(yalst, other, async (gateway) => {
-      expect((await gateway.run(PROVISION, ORDER)).customer).toBeUndefined();
+      expect(await gateway.run(PROVISION, ORDER)).toMatchObject({
+        __typename: 'ConfigurationError',
+        reason: 'STATE_SECRET_MISMATCH',
+      });
       expect((await gateway.run(CREATE_CUSTOMER, { key: 'new' })).id).toBe('2');
       expect((await gateway.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } })).city).toBe(
         'Ulm',
       );
+      expect(await gateway.run(BY_EXTERNAL_ID)).toEqual({ reason: 'STATE_SECRET_MISMATCH' });
       await expect(backUp(gateway)).rejects.toThrow('GATEWAY_STATE_SECRET');
       expect(warningsOf(gateway)).toContain('GATEWAY_STATE_SECRET');
     });

@@ -99,7 +99,11 @@ export class RedisLock implements Lock, Lease {
   };
 
   /** Runs a script that starts with IF_OWNER. It waits for Redis for as long as the lock lasts. */
-  async runAsOwner(script: string, keys: string[], ...values: (string | number)[]): Promise<unknown> {
+  async runAsOwner(
+    script: string,
+    keys: string[],
+    ...values: (string | number)[]
+  ): Promise<unknown> {
     const command = evaluate(script, [this.key, ...keys], this.owner, ...values);
     const reply = await this.parts.sendForWrite(command, this.expiresAt);
     if (reply !== 'lost') return reply;

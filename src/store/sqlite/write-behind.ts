@@ -41,7 +41,9 @@ export class WriteBehind {
   }
 
   /** Gives `receive` each record that an earlier process has stored. It works on a full disk too. */
-  async load(receive: (key: string, text: string, blocksReadsUntil: number) => void): Promise<void> {
+  async load(
+    receive: (key: string, text: string, blocksReadsUntil: number) => void,
+  ): Promise<void> {
     const { database, options } = this;
     // Under another secret, or with the history switched off, the earlier process may have missed events.
     const writer = `${options.sealId} ${options.history.ttlMs > 0 ? 'with' : 'without'} history`;
@@ -116,7 +118,13 @@ export class WriteBehind {
       if (index % MAX_BATCH === MAX_BATCH - 1) await new Promise(setImmediate);
       const text = change.text();
       if (text === ABSENT) await database.run('DELETE FROM mirror WHERE key = ?', change.key);
-      else await database.run('REPLACE INTO mirror VALUES (?, ?, ?)', change.key, text, blocksReadsUntil);
+      else
+        await database.run(
+          'REPLACE INTO mirror VALUES (?, ?, ?)',
+          change.key,
+          text,
+          blocksReadsUntil,
+        );
     }
     if (events.length === 0) return;
     await appendEvents(database, events);

@@ -75,7 +75,7 @@ describe('the Redis store', () => {
   });
 });
 
-test('no secret reaches Redis, and every key but the registry's and the secret's id expires', async () => {
+test('no secret reaches Redis, and only the registry and the id of the secret never expire', async () => {
   await provokeFailures({ redisUrl: redis.url });
   const keys = await client.keys('*:record:*');
   expectNoSecret([...keys, ...(await client.mGet(keys))]);
