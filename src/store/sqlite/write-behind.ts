@@ -9,6 +9,12 @@ import { appendEvents, trimEvents } from './events.js';
 
 const FLUSH_AFTER_MS = 100;
 
+interface PendingChange {
+  change: Change;
+  /** In milliseconds since 1970. It is 0 if no write blocks reads of the record. */
+  blocksReadsUntil: number;
+}
+
 const row = z.object({ key: z.string(), value: z.string(), held_until: z.int() });
 
 /**
@@ -20,7 +26,7 @@ const row = z.object({ key: z.string(), value: z.string(), held_until: z.int() }
  * marker after a failure, which works even on a full disk.
  */
 export class WriteBehind {
-  private readonly pending = new Map<string, { change: Change; blocksReadsUntil: number }>();
+  private pending = new Map<string, PendingChange>();
   private events: NewEvent[] = [];
   private readonly isOnDisk: boolean;
   private readonly marker: string;
@@ -82,13 +88,13 @@ export class WriteBehind {
   async flush(): Promise<void> {
     clearTimeout(this.timer);
     this.timer = undefined;
-    const saved = new Map<string, { change: Change; blocksReadsUntil: number }>();
+    let saved = new Map<string, PendingChange>();
     let events: NewEvent[] = [];
     try {
       await this.database.transaction(async () => {
         events = this.takeEvents();
-        for (const [key, state] of this.pending) saved.set(key, state);
-        this.pending.clear();
+        // A cleared Map stays linked to its next table, so V8 would keep every batch until a full collection.
+        [saved, this.pending] = [this.pending, new Map<string, PendingChange>()];
         await this.firstWrite?.();
         await this.save([...saved.values()], events);
       });
@@ -109,10 +115,7 @@ export class WriteBehind {
     return [GAP].concat(events);
   }
 
-  private async save(
-    states: { change: Change; blocksReadsUntil: number }[],
-    events: NewEvent[],
-  ): Promise<void> {
+  private async save(states: PendingChange[], events: NewEvent[]): Promise<void> {
     const { database } = this;
     for (const [index, { change, blocksReadsUntil }] of states.entries()) {
       if (index % MAX_BATCH === MAX_BATCH - 1) await new Promise(setImmediate);
