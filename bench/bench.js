@@ -1,4 +1,5 @@
 import { cpus } from 'node:os';
+import { backup } from './backup.js';
 import { history } from './history.js';
 import { importing } from './import.js';
 import { memory } from './memory.js';
@@ -9,7 +10,17 @@ import { race } from './race.js';
 import { release } from './release.js';
 import { scale } from './scale.js';
 
-const PARTS = { mirror, scale, provisioning, import: importing, history, race, release, memory };
+const PARTS = {
+  mirror,
+  scale,
+  provisioning,
+  import: importing,
+  history,
+  backup,
+  race,
+  release,
+  memory,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS)}.`);
 
