@@ -1,8 +1,6 @@
 import type { Erasure } from '../admin/history/eraser.js';
-import { asYalstError, YalstError } from '../yalst/errors/error.js';
-import { CUSTOMER_ID } from '../yalst/model/ids.js';
 import { builder } from './builder.js';
-import { Failure } from './errors.js';
+import { mutate } from './mutations.js';
 import { resultUnion } from './results.js';
 
 const HistoryErased = builder.objectRef<Erasure>('HistoryErased').implement({
@@ -34,19 +32,6 @@ builder.mutationField('eraseCustomerHistory', (t) =>
         description: 'The number of the customer, which may have been deleted in yalst.',
       }),
     },
-    async resolve(_, { customerId }, { admin, caller, requestId, audit }, { fieldName }) {
-      const entry = { mutation: fieldName, customerId: CUSTOMER_ID.parse(customerId), fields: [] };
-      try {
-        const erasure = await admin.eraser.erase(customerId, { caller, requestId });
-        audit({ ...entry, outcome: 'success' });
-        return erasure;
-      } catch (error) {
-        if (!(error instanceof YalstError)) audit({ ...entry, outcome: 'INTERNAL_SERVER_ERROR' });
-        const failure = new Failure(asYalstError(error), 'customerId');
-        const { type, reason, code } = failure.error;
-        audit({ ...entry, outcome: type, reason, code });
-        return failure;
-      }
-    },
+    resolve: mutate(({ eraser }, { customerId }, request) => eraser.erase(customerId, request)),
   }),
 );

@@ -4,6 +4,7 @@ import { CUSTOMER_ID, customerIdOf } from '../../yalst/model/ids.js';
 import { UnfinishedWrite } from '../errors.js';
 import type { Author } from '../mirror/mark.js';
 import type { Mirror } from '../mirror/mirror.js';
+import { forgetOperatorNames } from '../writes/deletions.js';
 import { CUSTOMERS, OPERATORS, SITES } from '../writes/kinds.js';
 import type { WriteContext, Writer } from '../writes/writer.js';
 import type { Recorder } from './recorder.js';
@@ -33,8 +34,11 @@ export class Eraser {
   async erase(customerId: string, author: Author): Promise<Erasure> {
     const id = CUSTOMER_ID.require(customerId);
     return this.parts.writer.run(async (context) => {
+      // A registry that does not open would keep the operators' names, so it stops the erasure at once.
+      await context.registry.read();
       await this.readRecordsAgain(context, id);
       try {
+        await forgetOperatorNames(context, id);
         const erasedEvents = await this.eraseEvents(id, author);
         await this.parts.log.purge();
         return { id, erasedEvents };

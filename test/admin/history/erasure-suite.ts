@@ -12,6 +12,12 @@ import {
   UPDATE_SITE,
 } from '../../support/operations.js';
 import { eventually, presentCursor, rename, subscribe } from '../../support/streams.js';
+import {
+  BY_EXTERNAL_ID,
+  SET_CUSTOMER,
+  SET_SITE,
+  SITE_BY_EXTERNAL_ID,
+} from '../../support/upsert.js';
 
 const ERASURE = 'UPDATED CUSTOMER 1 by anonymous, inexact:';
 const FLAGS = '{ changeEvents(first: 200) { nodes { erased isErasure } } }';
@@ -195,12 +201,36 @@ export function erasureSuite(open) {
     }
   });
 
-  test('makes GAPs of events that were sealed under another secret', async () => {
+  test("forgets the operator's names for good, and keeps the external ids", async () => {
+    await gateway.run(SET_CUSTOMER, { id: 1, input: { externalId: '4711' } });
+    await gateway.run(SET_SITE, { id: '1-1', input: { externalId: 'S-1' } });
+    const operator = async () =>
+      (await gateway.run(SITE_BY_EXTERNAL_ID, { id: 'S-1' })).firstOperator;
+    expect(await operator()).toEqual({ username: 'alice', name: 'alice at the desk' });
+    await erase();
+    expect(await operator()).toEqual({ username: null, name: null });
+    expect((await gateway.run(BY_EXTERNAL_ID, { id: '4711' })).id).toBe('1');
+
+    await gateway.run(UPDATE_OPERATOR, { id: '1-1', input: { name: 'Desk' } });
+    const lines = await changesIn(gateway, { customerId: 1 });
+    expect(lines).toContain('UPDATED CUSTOMER 1 by anonymous, inexact: externalId ∅→∅');
+    expect(lines.at(-1)).toBe('UPDATED OPERATOR 1-1 by anonymous: name ∅→Desk');
+  });
+
+  test('is refused under another secret, and later destroys the events of that time', async () => {
+    const stateSecret = 's'.repeat(32);
     await gateway.gateway.close();
-    gateway = await start({ stateSecret: 's'.repeat(32) });
+    gateway = await start({ stateSecret });
+    await rename(gateway, 1, ['Nobody']);
+    expect(await erase()).toMatchObject({ __typename: 'ConfigurationError' });
+    expect(await storedNames(stateSecret)).toContain('alice');
+
+    await gateway.gateway.close();
+    gateway = await start();
     deleteInYalst();
-    expect((await erase()).erasedEvents).toBeGreaterThanOrEqual(3);
-    expect(await storedNames()).toEqual(['bob']);
+    expect((await erase()).customerId).toBe('1');
+    expect(await storedNames()).not.toContain('alice');
+    expect(await storedNames(stateSecret)).not.toContain('alice');
   });
 
   test('works with the history switched off', async () => {
