@@ -33,11 +33,9 @@ export async function inSlices<Result>(steps: Steps<Result>): Promise<Result> {
 export function* filterInSteps<Item>(
   items: readonly Item[],
   passes: (item: Item) => boolean,
-  atEachStep?: () => void,
 ): Steps<Item[]> {
   const passed: Item[] = [];
   for (let from = 0; from < items.length; from += STEP_SIZE) {
-    atEachStep?.();
     passed.push(...items.slice(from, from + STEP_SIZE).filter(passes));
     yield;
   }

@@ -1,9 +1,9 @@
-import { filterInSteps, inSlices, type Steps } from '../../util/time-slices.js';
+import { inSlices } from '../../util/time-slices.js';
 import { asYalstError, YalstError } from '../../yalst/errors/error.js';
 import { isMissing } from '../errors.js';
 import type { ListIndex } from '../mirror/list-index.js';
 import type { Coverage } from './coverage.js';
-import { type Page, type PageRequest, slicePage } from './page.js';
+import { type ListPage, type PageRequest, slicePage } from './page.js';
 import type { Matcher } from './search.js';
 
 /** A busy mirror never holds still, so a page is cut again only so often for edits. */
@@ -14,7 +14,7 @@ export interface Edge<Item> {
   node: Item | YalstError;
 }
 
-interface ConnectionInfo extends Page {
+interface ConnectionInfo extends ListPage {
   complete: boolean;
   asOf: Date;
 }
@@ -46,15 +46,12 @@ export async function createConnection<Item, Summary extends object>(
     const asOf = coverage.asOf();
     const sorted = await index.sortedBy(request.order.compare);
 
-    function* cut(): Steps<ConnectionInfo> {
-      let entries = sorted;
-      // A filter may look into the other index, which can be emptied and filled again meanwhile.
-      const checkCoverage = (): boolean => (complete &&= coverage.isComplete());
-      if (matches) entries = yield* filterInSteps(entries, matches, checkCoverage);
-      if (deleted.size > 0) entries = yield* filterInSteps(entries, ({ id }) => !deleted.has(id));
-      return { ...slicePage(entries, request), complete, asOf };
-    }
-    return inSlices(cut());
+    const passes: Matcher<Summary> | undefined =
+      deleted.size === 0 ? matches : (entry) => !deleted.has(entry.id) && (matches?.(entry) ?? true);
+    // A filter may look into the other index, which can be emptied and filled again meanwhile.
+    const beforeStep = (): boolean => (complete &&= coverage.isComplete());
+    const slice = await inSlices(slicePage(sorted, request, passes && { passes, beforeStep }));
+    return { complete, asOf, ...slice };
   }
 
   let page = await cutPage();

@@ -72,8 +72,9 @@ export async function prepareList(context: ListContext, needs: Needs): Promise<C
 
 /** yalst's counts, as recent as the request needs them. */
 export async function readCounts({ load }: ListContext, notOlderThan?: number): Promise<Counts> {
-  const counts = await readerFor(load, notOlderThan).installation(notOlderThan);
-  return { ...counts, ownCreates: load.view.ownCreates };
+  const installation = await readerFor(load, notOlderThan).installation(notOlderThan);
+  const { readAt, customerCount, siteCount } = installation;
+  return { readAt, customerCount, siteCount, ownCreates: load.view.ownCreates };
 }
 
 /** Reads the records that a write has left to be read again, and says whether all of them were. */

@@ -1,4 +1,5 @@
 import { firstPassing } from '../../util/sorting.js';
+import { STEP_SIZE, type Steps } from '../../util/time-slices.js';
 import { YalstError } from '../../yalst/errors/error.js';
 import type { Entry } from '../mirror/list-index.js';
 import type { ListedKind } from '../mirror/indexed-collection.js';
@@ -31,7 +32,13 @@ export interface PageInfo {
   endCursor: string | null;
 }
 
-export interface Page {
+interface EntryFilter<Summary> {
+  passes: (entry: Entry<Summary>) => boolean;
+  /** This is called before each step, because other work may have run since the last one. */
+  beforeStep: () => void;
+}
+
+export interface ListPage {
   edges: { id: string; cursor: string }[];
   pageInfo: PageInfo;
   totalCount: number;
@@ -62,32 +69,63 @@ export function parsePageRequest<Summary>(
   };
 }
 
-/** Cuts a page from a sorted list, as Relay's connection specification says. */
-export function slicePage<Summary>(
+/**
+ * Cuts a page from a sorted list, as Relay's connection specification says. With a filter, it takes and
+ * counts only the entries that pass.
+ */
+export function* slicePage<Summary>(
   entries: readonly Entry<Summary>[],
-  { noun, order, size, isBackward, after, before }: PageRequest<Summary>,
-): Page {
+  request: PageRequest<Summary>,
+  filter?: EntryFilter<Summary>,
+): Steps<ListPage> {
+  const { noun, order, size, isBackward, after, before } = request;
   const compareTo = (key: SortKey, entry: Entry<Summary>): number =>
     order.compareKeys(order.keyOf(entry), key);
   const start = after ? firstPassing(entries, (entry) => compareTo(after, entry) > 0) : 0;
   const end = before
     ? firstPassing(entries, (entry) => compareTo(before, entry) >= 0)
     : entries.length;
-  const hasMore = end - start > size;
 
-  const edges = (
-    isBackward
-      ? entries.slice(Math.max(start, end - size), end)
-      : entries.slice(start, Math.min(end, start + size))
-  ).map((entry) => ({ id: entry.id, cursor: encodeCursor(noun, order.name, order.keyOf(entry)) }));
+  /** It never gathers all that pass: such arrays outlive the young heap, and pile up as garbage. */
+  function* select(from: number, to: number): Steps<{ count: number; page: Entry<Summary>[] }> {
+    const pageOf = (list: readonly Entry<Summary>[], low = 0, high = list.length): Entry<Summary>[] =>
+      isBackward
+        ? list.slice(Math.max(low, high - size), high)
+        : list.slice(low, Math.min(high, low + size));
+    if (!filter) return { count: to - from, page: pageOf(entries, from, to) };
+
+    let count = 0;
+    let page: Entry<Summary>[] = [];
+    for (let place = from; place < to; place += STEP_SIZE) {
+      filter.beforeStep();
+      const passed = entries.slice(place, Math.min(to, place + STEP_SIZE)).filter(filter.passes);
+      count += passed.length;
+      if (isBackward || page.length < size) page = pageOf(page.concat(passed));
+      yield;
+    }
+    return { count, page };
+  }
+
+  const [low, high] = [Math.min(start, end), Math.max(start, end)];
+  const earlier = yield* select(0, low);
+  const between = yield* select(low, high);
+  const later = yield* select(high, entries.length);
+  // If `before` lies ahead of `after`, the entries between them are both too early and too late.
+  const crossed = end < start ? between.count : 0;
+  const hasMore = between.count - crossed > size;
+
+  const edges = (crossed > 0 ? [] : between.page).map((entry) => ({
+    id: entry.id,
+    cursor: encodeCursor(noun, order.name, order.keyOf(entry)),
+  }));
   return {
     edges,
     pageInfo: {
-      hasNextPage: isBackward ? end < entries.length : hasMore,
-      hasPreviousPage: isBackward ? hasMore : start > 0,
+      hasNextPage: isBackward ? later.count + crossed > 0 : hasMore,
+      hasPreviousPage: isBackward ? hasMore : earlier.count + crossed > 0,
       startCursor: edges[0]?.cursor ?? null,
       endCursor: edges.at(-1)?.cursor ?? null,
     },
-    totalCount: entries.length,
+    totalCount: earlier.count + between.count + later.count,
   };
 }

@@ -112,14 +112,14 @@ export class Collection<Value extends object> {
   /** Forgets these records on every replica, unless a write comes in between. */
   async forget(ids: string[]): Promise<void> {
     const publish = this.options.replication().beginRead();
-    const drop = (id: string): ReadChange => ({ ...this.drop(id), kind: 'read', writerLocks: [] });
+    const drop = (id: string): ReadChange => ({ kind: 'read', writerLocks: [], ...this.drop(id) });
     await Promise.all(ids.map((id) => publish(() => drop(id))));
   }
 
   /** Lets the holder of a record's lock log the event of an earlier write that has left its mark. */
   async settleEarlierWrite(id: string, lock: Lock): Promise<void> {
     if (!this.marks.get(id)?.write) return;
-    await this.options.replication().endWrite([{ ...this.drop(id), kind: 'endedWrite' }], lock);
+    await this.options.replication().endWrite([{ kind: 'endedWrite', ...this.drop(id) }], lock);
   }
 
   /** The state that a write has read back. Where that is no whole record, none is kept. */
@@ -136,7 +136,7 @@ export class Collection<Value extends object> {
     const mark = this.marks.get(id);
     const state = mark ?? this.records.peek(id);
     const kind = mark?.blocksReads ? 'openWrite' : 'endedWrite';
-    return state && { ...this.change(id, state), kind };
+    return state && { kind, ...this.change(id, state) };
   }
 
   /** Takes in a change from the store. What does not open must be read again. */
@@ -180,7 +180,7 @@ export class Collection<Value extends object> {
   }
 
   protected eventsOf(id: string, seen: Seen<Value>): NewEvent[] {
-    return this.options.eventsOf?.(id, { ...this.knownOf(id), seen }) ?? [];
+    return this.options.eventsOf?.(id, { seen, ...this.knownOf(id) }) ?? [];
   }
 
   /** Sees a read that did not become the record. It may be older than a write, so it is never served. */
@@ -204,20 +204,17 @@ export class Collection<Value extends object> {
     const isOutdated = readAt < (this.records.peek(id)?.readAt ?? (mark?.write ? mark.since : 0));
     if (!lock && (isOutdated || mark?.isBeingCreated)) return undefined;
     if (seen !== ABSENT && repeats(seen, this.records.peek(id)))
-      return Object.assign(this.change(id, seen), { kind: 'repeatedRead' as const });
+      return { kind: 'repeatedRead', ...this.change(id, seen) };
     const events = this.eventsOf(id, seen);
     const writerLocks = this.knownOf(id).isUnknown ? [id, CREATE_LOCK] : [id];
     if (!mark?.write || !mark.blocksReads)
-      return { ...this.change(id, seen, events), kind: 'read', writerLocks };
+      return { kind: 'read', writerLocks, ...this.change(id, seen, events) };
 
     // The write may still land, so its mark stays. The history need not wait for that.
     if (events.length === 0 || seen === ABSENT) return undefined;
-    const rest = { ...mark.write, isNew: false, unreadable: [] };
-    return {
-      ...this.change(id, new Mark(seen, rest), events),
-      kind: 'readDuringWrite',
-      writerLocks,
-    };
+    const write = Object.assign({}, mark.write, { isNew: false, unreadable: [] });
+    const state = this.change(id, new Mark(seen, write), events);
+    return { kind: 'readDuringWrite', writerLocks, ...state };
   }
 }
 

@@ -65,7 +65,7 @@ export class IndexedCollection<
   }
 
   protected override knownOf(id: string): Known<Item> {
-    return { ...super.knownOf(id), version: this.versions.get(id) };
+    return { version: this.versions.get(id), ...super.knownOf(id) };
   }
 
   /** Lists go on working from such reads while Redis is away, or while a record is being written. */

@@ -79,12 +79,7 @@ export class Mirror {
         missing: 'CUSTOMER_NOT_FOUND',
         versionOf: (record) => versionOf(CUSTOMER, record),
         eventsOf: (id, transition) =>
-          eventsOf({
-            ...transition,
-            noun: 'customer',
-            id,
-            discovered: this.discovered('customer'),
-          }),
+          eventsOf({ noun: 'customer', id, discovered: this.discovered('customer'), ...transition }),
       },
     );
     this.sites = new IndexedCollection('site', new ListIndex(summariseSite, maxEntries), {
@@ -93,14 +88,14 @@ export class Mirror {
       missing: 'SITE_NOT_FOUND',
       versionOf: (record) => versionOf(SITE, record),
       eventsOf: (id, transition) =>
-        eventsOf({ ...transition, noun: 'site', id, discovered: this.discovered('site') }),
+        eventsOf({ noun: 'site', id, discovered: this.discovered('site'), ...transition }),
     });
     this.operators = new Collection<stored.FirstOperator>('operator', {
       ...share(0.025),
       schema: stored.storedOperator,
       missing: 'SITE_NOT_FOUND',
       eventsOf: (id, transition) =>
-        eventsOf({ ...transition, noun: 'operator', id, discovered: 'all' }),
+        eventsOf({ noun: 'operator', id, discovered: 'all', ...transition }),
     });
     this.siteLists = new Collection('sites', { ...share(0.02), schema: stored.storedSiteList });
     this.installation = new Collection('hello', { ...share(0.002), schema: installationSchema });

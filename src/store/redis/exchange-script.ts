@@ -124,7 +124,7 @@ export const EXCHANGE = lua(`${PRELUDE} ${APPEND}
     else
       if hasEvents and not isOwner then
         if isRepeat then return false end
-        for _, name in ipairs(change.writerLocks or {}) do
+        for _, name in ipairs(change.writerLocks) do
           if holderOf(name) then return false end
         end
       end

@@ -168,8 +168,11 @@ export class RedisReplication implements Replication {
       return change ? [{ operation, change }] : [];
     });
     const changes = sent.map(({ operation: { lock, after }, change }) => ({
-      ...change,
+      kind: change.kind,
+      key: change.key,
       text: change.text(),
+      events: change.events,
+      writerLocks: 'writerLocks' in change ? change.writerLocks : [],
       lock: lock && { name: lock.name, owner: lock.owner },
       begunAt: after?.time,
     }));

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createConnection } from '../../../src/admin/lists/connection.js';
 import { CUSTOMER_ORDERS } from '../../../src/admin/lists/orders.js';
-import { parsePageRequest } from '../../../src/admin/lists/page.js';
+import { parsePageRequest, slicePage } from '../../../src/admin/lists/page.js';
 import { byId, ListIndex } from '../../../src/admin/mirror/list-index.js';
 import { inSlices } from '../../../src/util/time-slices.js';
 
@@ -51,6 +51,27 @@ test('an order is that of the index when it was asked for, whatever changes mean
       expect((await Promise.all(answers)).map(linesOf)).toEqual(expected);
     }),
     { seed: 8, numRuns: 40 },
+  );
+});
+
+test('a page with a filter is the page of the entries that pass it', async () => {
+  const entries = indexOf(700).sorted();
+  const cursor = fc.option(fc.nat(720), { freq: 3 });
+  const cursorOf = (id) => (id ? Buffer.from(`customer:${id}`).toString('base64url') : null);
+  await fc.assert(
+    fc.asyncProperty(
+      fc.record({ after: cursor, before: cursor, size: fc.nat(200), share: fc.nat(1009) }),
+      fc.constantFrom('first', 'last'),
+      async ({ after, before, size, share }, end) => {
+        const args = { [end]: size, after: cursorOf(after), before: cursorOf(before) };
+        const request = parsePageRequest('customer', CUSTOMER_ORDERS.ID.ASC, args);
+        const passes = ({ summary }) => summary.rank < share;
+        expect(await inSlices(slicePage(entries, request, { passes, beforeStep() {} }))).toEqual(
+          await inSlices(slicePage(entries.filter(passes), request)),
+        );
+      },
+    ),
+    { seed: 24, numRuns: 200 },
   );
 });
 
