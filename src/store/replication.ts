@@ -53,8 +53,14 @@ export type WriteChange = NewState &
 
 export type Change = ReadChange | WriteChange;
 
-/** A read is `refused` if a write came in between, and `unconfirmed` if that cannot be known. */
-export type ReadOutcome = 'taken' | 'refused' | 'unconfirmed';
+export type ReadOutcome =
+  | 'taken'
+  // This replica has applied the change. The store had no room for it, and knows nothing of the record.
+  | 'takenLocally'
+  // A write came in between.
+  | 'refused'
+  // The store is away, so nobody can say whether a write came in between.
+  | 'unconfirmed';
 
 /** `propose` is called when the change is due to be sent, so that it sees the mirror of that moment. */
 export type PublishRead = (propose: () => ReadChange | undefined) => Promise<ReadOutcome>;
@@ -77,8 +83,8 @@ export interface ReplicationOptions {
 
 /** Puts the changes to the mirror in one order, which every replica follows. */
 export interface Replication {
-  /** Whether the store has had no room for some record, so that other replicas may know more. */
-  readonly isPartial: boolean;
+  /** Whether the store has ever had no room for a change. It stays set after the shortage. */
+  readonly hasLackedRoom: boolean;
   /**
    * Applies every change made until now. Gives false if that cannot be done. A writer passes its lock,
    * and then waits out a short break.

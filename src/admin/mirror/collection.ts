@@ -72,9 +72,9 @@ export class Collection<Value extends object> {
     const keptBefore = this.records.peek(id);
     const publish = this.options.replication().beginRead(lock);
     const keep = async (seen: Seen<Value>): Promise<void> => {
-      if ((await publish(() => this.changeFor(id, seen, readAt, lock))) === 'taken') {
-        if (!this.marks.has(id)) return;
-      }
+      const outcome = await publish(() => this.changeFor(id, seen, readAt, lock));
+      if (outcome === 'takenLocally') this.noteUnstored?.(id);
+      if (['taken', 'takenLocally'].includes(outcome) && !this.marks.has(id)) return;
       // A record that was confirmed meanwhile holds every write that this read does.
       const kept = this.records.peek(id);
       if (!kept || kept === keptBefore) this.takeUnconfirmed?.(id, seen, readAt);
@@ -185,6 +185,9 @@ export class Collection<Value extends object> {
 
   /** Sees a read that did not become the record. It may be older than a write, so it is never served. */
   protected takeUnconfirmed?(id: string, seen: Seen<Value>, readAt: number): void;
+
+  /** This is called for a record that this replica knows, and the store does not. */
+  protected noteUnstored?(id: string): void;
 
   /** Sees a record that the collection will not hold. */
   protected keepVersion?(id: string, record: Stored<Value>): void;

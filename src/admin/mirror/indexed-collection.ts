@@ -17,6 +17,8 @@ export class IndexedCollection<
   /** Of the indexed records that are not held whole, so that an edit of one is still noticed. */
   private readonly versions = new Map<string, string>();
   private readonly versionOf: (record: Stored<Item>) => string;
+  /** The indexed records that the store knows nothing of, because it was full or away. */
+  private readonly unstored = new Set<string>();
   private clearedAt = 0;
 
   constructor(
@@ -26,6 +28,11 @@ export class IndexedCollection<
   ) {
     super(noun, options);
     this.versionOf = options.versionOf;
+  }
+
+  /** Whether a replica that starts from the store would learn of every indexed record. */
+  get isStoredWhole(): boolean {
+    return this.unstored.size === 0;
   }
 
   /** What the index held before the create is a deleted record with this number. A later read is of the new one. */
@@ -40,6 +47,7 @@ export class IndexedCollection<
   }
 
   override apply(id: string, state: State<Item>): void {
+    this.unstored.delete(id);
     if (!(state instanceof Mark)) {
       this.versions.delete(id);
       this.updateIndex(id, state);
@@ -57,6 +65,7 @@ export class IndexedCollection<
     super.clear();
     this.index.clear();
     this.versions.clear();
+    this.unstored.clear();
     this.clearedAt = now();
   }
 
@@ -73,10 +82,16 @@ export class IndexedCollection<
     if (readAt < (this.index.get(id)?.readAt ?? 0)) return;
     const { isUnknown = false, previous, version } = this.knownOf(id);
     // A change that is not in the history yet is read again, until it is.
-    if (this.eventsOf(id, seen).length > 0) this.invalidate(id).isUnreported = isUnknown;
+    const hasEvents = this.eventsOf(id, seen).length > 0;
+    if (hasEvents) this.invalidate(id).isUnreported = isUnknown;
     else if (readAt < this.clearedAt) this.invalidate(id);
     this.updateIndex(id, seen);
+    if (isUnknown && !hasEvents) this.noteUnstored(id);
     if (seen !== ABSENT && !previous && !version && !this.marks.has(id)) this.keepVersion(id, seen);
+  }
+
+  protected override noteUnstored(id: string): void {
+    if (this.index.get(id)) this.unstored.add(id);
   }
 
   protected override keepVersion(id: string, record: Stored<Item>): void {

@@ -16,6 +16,8 @@ const schema = z.object({
   site: tally,
   firstCustomer: z.int(),
   discoveryGap: z.int(),
+  /** Whether the store got every record that the scan found. Release 0.3 neither writes nor reads this. */
+  areFindsStored: z.boolean().optional(),
 });
 export type FinishedScan = z.infer<typeof schema>;
 
@@ -28,7 +30,8 @@ export class LastScan {
 
   async save(result: Dated<FinishedScan>): Promise<void> {
     const { replication, sealer } = this.parts;
-    const apply = (): void => void (this.result = result);
+    // This replica knows what its own scan has found, whatever the store has kept of it.
+    const apply = (): void => void (this.result = { ...result, areFindsStored: true });
     // This replica needs the result even while Redis is away.
     apply();
     const text = (): string => sealer.seal(KEY, result);

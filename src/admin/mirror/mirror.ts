@@ -79,7 +79,12 @@ export class Mirror {
         missing: 'CUSTOMER_NOT_FOUND',
         versionOf: (record) => versionOf(CUSTOMER, record),
         eventsOf: (id, transition) =>
-          eventsOf({ noun: 'customer', id, discovered: this.discovered('customer'), ...transition }),
+          eventsOf({
+            noun: 'customer',
+            id,
+            discovered: this.discovered('customer'),
+            ...transition,
+          }),
       },
     );
     this.sites = new IndexedCollection('site', new ListIndex(summariseSite, maxEntries), {
@@ -165,7 +170,8 @@ export class Mirror {
     if (this[`${noun}s`].index.isFull) return 'noRoom';
     const scan = this.lastScan.result;
     if (!scan) return 'nothing';
-    if (this.replication.isPartial) return 'noRoom';
+    // A scan of release 0.3 does not say, so there any shortage of room counts.
+    if (!(scan.areFindsStored ?? !this.replication.hasLackedRoom)) return 'noRoom';
     return scan[noun].shortfall > 0 ? 'some' : 'all';
   }
 }

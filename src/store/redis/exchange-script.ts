@@ -15,7 +15,7 @@ const BYTES_PER_FIELD = 120;
 /**
  * Gives a replica the changes that it has not seen, and then takes its own, with their events.
  *
- * The reply is the new place in the stream, the time, the changes, 1 or 0 for each change that was
+ * The reply is the new place in the stream, the time, the changes, the outcome of each change that was
  * sent, and whether a record has ever lacked room. A reply of a place alone says that the replica must
  * load the hash and go on from there.
  */
@@ -119,39 +119,42 @@ export const EXCHANGE = lua(`${PRELUDE} ${APPEND}
         -- Only "read again", with all that is known of the record.
         local known = (old or ''):gsub('^[${STALE}${ABSENT}]', '')
         store(math.max(fence, oldFence), '${STALE}' .. known)
-        return false
+        return 'refused'
       end
     else
       if hasEvents and not isOwner then
-        if isRepeat then return false end
+        if isRepeat then return 'refused' end
         for _, name in ipairs(change.writerLocks) do
-          if holderOf(name) then return false end
+          if holderOf(name) then return 'refused' end
         end
       end
       if kind == 'readDuringWrite' then
-        if touched[field] then return false end
+        if touched[field] then return 'refused' end
         fence = math.max(now, oldFence)
       else
         local begunAt = isOwner and now or tonumber(change.begunAt)
-        if begunAt < oldFence then return false end
+        if begunAt < oldFence then return 'refused' end
         -- A read with events refuses all that are under way, so each event is logged once.
         if not hasEvents then fence = begunAt end
       end
     end
 
+    local outcome = 'taken'
     if kind == 'ownCreates' or hasRoom(sizeOf(text) - sizeOf(old)) then
       if old or text ~= '${ABSENT}' or movesFence then store(fence, text) end
     else
+      -- Release 0.3 reads this flag. Nobody can clear it, because the gateway has no right to HDEL.
       redis.call('HSET', records, '#full', 1)
-      if movesFence then store(fence, '${STALE}') end
+      if movesFence then store(fence, '${STALE}')
+      elseif not old or old == '${ABSENT}' then outcome = 'takenLocally' end
       hasMissed = hasMissed or hasEvents
     end
     for _, event in ipairs(change.events) do
       if event.text == '' then hasMissed = true else events[#events + 1] = event end
     end
-    return true
+    return outcome
   end
 
-  local taken = {}
-  for i, change in ipairs(request.changes) do taken[i] = take(change) and 1 or 0 end
-  return reply({ place, digits(now), unseen, taken, redis.call('HGET', records, '#full') and 1 or 0 })`);
+  local outcomes = {}
+  for i, change in ipairs(request.changes) do outcomes[i] = take(change) end
+  return reply({ place, digits(now), unseen, outcomes, redis.call('HGET', records, '#full') and 1 or 0 })`);

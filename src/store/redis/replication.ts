@@ -28,8 +28,9 @@ const DISTRUST_AFTER_RECONNECT_MS = 1000;
 const MAX_LOADS_IN_A_ROW = 3;
 
 const pair = z.tuple([z.string(), z.string()]);
+const readOutcome = z.enum(['taken', 'takenLocally', 'refused']);
 const exchangeReply = z.union([
-  z.tuple([z.string(), z.string(), z.array(pair), z.array(z.int()), z.int()]),
+  z.tuple([z.string(), z.string(), z.array(pair), z.array(readOutcome), z.int()]),
   z.tuple([z.string()]),
 ]);
 
@@ -51,7 +52,7 @@ interface Progress {
 
 /** The replication among replicas. What waits goes to Redis in one round trip, one at a time. */
 export class RedisReplication implements Replication {
-  isPartial = false;
+  hasLackedRoom = false;
   private readonly redis: RedisConnection;
   private readonly keys: [records: string, changes: string];
   private readonly replica = randomUUID();
@@ -178,16 +179,16 @@ export class RedisReplication implements Replication {
     }));
     const command = this.command(EXCHANGE, { place, changes, batch: ++this.batches });
     const isForWrite = operations.some(({ lock }) => lock);
-    const [newPlace, time, unseen = [], taken = [], isPartial] = exchangeReply.parse(
+    const [newPlace, time, unseen = [], outcomes = [], hasLackedRoom] = exchangeReply.parse(
       await (isForWrite ? this.redis.sendAcrossBreak(command) : this.redis.send(command)),
     );
     if (time === undefined) return this.load(newPlace).then(() => false);
 
-    this.isPartial = isPartial === 1;
+    this.hasLackedRoom = hasLackedRoom === 1;
     for (const [key, value] of unseen) this.receive(key, value);
     sent.forEach(({ operation, change }, index) => {
-      operation.outcome = taken[index] === 1 ? 'taken' : 'refused';
-      if (operation.outcome === 'taken') change.apply();
+      operation.outcome = outcomes[index] ?? 'refused';
+      if (operation.outcome !== 'refused') change.apply();
       else if (operation.isWrite) this.listener.invalidated(change.key);
     });
     this.place = newPlace;

@@ -29,7 +29,7 @@ export interface SqliteParts {
 
 /** The replication of a single gateway, which has only its own reads and writes to order. */
 export class SqliteReplication implements Replication {
-  readonly isPartial = false;
+  readonly hasLackedRoom = false;
   readonly loaded: Promise<WriteBehind>;
   /** For each changed record, the time before which a read must not have begun. */
   private readonly fences = new LRUCache<string, number>({

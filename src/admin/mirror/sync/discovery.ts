@@ -173,7 +173,14 @@ export class Discovery {
       shortfall: countMissing(mirror, noun, counts),
     });
     const { firstCustomer, discoveryGap } = settings;
-    return { customer: tally('customer'), site: tally('site'), firstCustomer, discoveryGap };
+    const areFindsStored = mirror.customers.isStoredWhole && mirror.sites.isStoredWhole;
+    return {
+      customer: tally('customer'),
+      site: tally('site'),
+      firstCustomer,
+      discoveryGap,
+      areFindsStored,
+    };
   }
 
   private log(message: string, { counts, failure }: ScanResult): void {
