@@ -86,24 +86,29 @@ export function* slicePage<Summary>(
     ? firstPassing(entries, (entry) => compareTo(before, entry) >= 0)
     : entries.length;
 
-  /** It never gathers all that pass: such arrays outlive the young heap, and pile up as garbage. */
+  /** Counts the entries of a range that pass, and keeps only as many of them as fit on the page. */
   function* select(from: number, to: number): Steps<{ count: number; page: Entry<Summary>[] }> {
-    const pageOf = (list: readonly Entry<Summary>[], low = 0, high = list.length): Entry<Summary>[] =>
-      isBackward
-        ? list.slice(Math.max(low, high - size), high)
-        : list.slice(low, Math.min(high, low + size));
-    if (!filter) return { count: to - from, page: pageOf(entries, from, to) };
-
+    if (!filter) {
+      const page = isBackward
+        ? entries.slice(Math.max(from, to - size), to)
+        : entries.slice(from, Math.min(to, from + size));
+      return { count: to - from, page };
+    }
+    const { passes, beforeStep } = filter;
+    const page: Entry<Summary>[] = [];
     let count = 0;
-    let page: Entry<Summary>[] = [];
-    for (let place = from; place < to; place += STEP_SIZE) {
-      filter.beforeStep();
-      const passed = entries.slice(place, Math.min(to, place + STEP_SIZE)).filter(filter.passes);
-      count += passed.length;
-      if (isBackward || page.length < size) page = pageOf(page.concat(passed));
+    function step(done: number): void {
+      for (let n = done; n < Math.min(done + STEP_SIZE, to - from); n++) {
+        const entry = entries[isBackward ? to - 1 - n : from + n];
+        if (entry && passes(entry) && ++count <= size) page.push(entry);
+      }
+    }
+    for (let done = 0; done < to - from; done += STEP_SIZE) {
+      beforeStep();
+      step(done);
       yield;
     }
-    return { count, page };
+    return { count, page: isBackward ? page.reverse() : page };
   }
 
   const [low, high] = [Math.min(start, end), Math.max(start, end)];

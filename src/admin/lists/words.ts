@@ -29,7 +29,9 @@ export interface Word {
 
 /** A word holds no line break, so it cannot match across two texts. */
 export function searchTextOf(texts: (string | null | undefined)[]): string {
-  return texts.flatMap((text) => (text ? spellingsOf(normalise(text)) : [])).join('\n');
+  const spellings = texts.flatMap((text) => (text ? spellingsOf(normalise(text)) : []));
+  // Normalising leaves two bytes for each letter. V8 decodes into one byte where that is enough.
+  return Buffer.from(spellings.join('\n')).toString();
 }
 
 export function parseWords(search: string): Word[] {

@@ -29,8 +29,11 @@ interface Snapshot<Summary> {
 
 const NONE: readonly never[] = [];
 const NEVER = 0;
-/** So few are quickly sorted in, whatever order they come in. */
-const MAX_UNSORTED = 2000;
+/**
+ * Changes are sorted in when there are this many, or this share of all entries if that is more. Each
+ * time copies the whole order, so a fixed number would make garbage with the square of the size.
+ */
+const MAX_UNSORTED = { count: 2000, share: 0.1 };
 
 export const byId: Comparator<Position> = (a, b) => a.customer - b.customer || a.site - b.site;
 
@@ -172,7 +175,8 @@ export class ListIndex<Item, Summary extends object> {
   }
 
   private noteChange(entry: Entry<Summary>): void {
-    if (this.unsorted.push(entry) >= MAX_UNSORTED) this.sorted();
+    const limit = Math.max(MAX_UNSORTED.count, MAX_UNSORTED.share * this.size);
+    if (this.unsorted.push(entry) >= limit) this.sorted();
   }
 }
 
