@@ -1,16 +1,16 @@
 import type { NewEvent } from './event-log.js';
 import type { Lock } from './locks.js';
 
-/** Starts the text of a record that must be read again. What is known of it may follow. */
+/** The text of a record that must be read again starts with this. Its last known values may follow. */
 export const STALE = '?';
-/** In place of a record's text: the record does not exist. */
+/** This text says that the record does not exist. */
 export const ABSENT = '-';
 
 /**
- * How long after the start of a write nobody's read of that record is kept, unless the write says
- * that it has ended. That covers a replica that died, and a call that timed out and lands late.
+ * From the start of a write, the replication refuses reads of that record for this long, or until the
+ * write has ended. That covers a replica that died, and a call that timed out and takes effect late.
  */
-export const WRITE_HOLD_MS = 60_000;
+export const WRITE_BLOCKS_READS_MS = 60_000;
 
 /** The most changes that go to the store at once. */
 export const MAX_BATCH = 500;
@@ -18,16 +18,16 @@ export const MAX_BATCH = 500;
 /** The new state of one record of the mirror. */
 export interface NewState {
   key: string;
-  /** What the store keeps: the sealed record, a text that starts with STALE, or ABSENT. */
+  /** Gives what the store keeps: the sealed record, a text that starts with STALE, or ABSENT. */
   text: () => string;
   /** Puts the state into this replica's mirror. The replication calls it, so that changes apply in order. */
   apply: () => void;
-  /** They enter the history if, and only if, the replication takes the change. */
+  /** These events enter the history if, and only if, the replication takes the change. */
   events: NewEvent[];
 }
 
 interface WriterLocks {
-  /** While a writer holds one of these locks, that writer reports the events, so other readers are refused. */
+  /** The holder of one of these locks logs the record's events itself, so others' reads with events are refused. */
   writerLocks: string[];
 }
 
@@ -62,35 +62,39 @@ export type ReadOutcome =
   // The store is away, so nobody can say whether a write came in between.
   | 'unconfirmed';
 
-/** `propose` is called when the change is due to be sent, so that it sees the mirror of that moment. */
+/** The replication calls `propose` just before it sends the change, so that the change fits the mirror of that moment. */
 export type PublishRead = (propose: () => ReadChange | undefined) => Promise<ReadOutcome>;
 
 export interface ReplicationListener {
   /** Another replica, or an earlier process, has changed a record. */
   changed: (key: string, text: string) => void;
-  /** A write of ours has ended without a result that could be published. */
+  /** A write of this replica could not publish its result, so the record must be read again. */
   invalidated: (key: string) => void;
-  /** Changes were missed. Forget everything; all that is stored follows through `changed`. */
+  /** This replica has missed changes, and must forget everything. All stored records follow through `changed`. */
   reset: () => void;
 }
 
 export interface ReplicationOptions {
   /** The most bytes of records that Redis keeps. */
   maxBytes: number;
-  /** Differs where records that were sealed before no longer open. */
+  /** Names the key that seals the records. When it changes, the history logs a GAP. */
   sealId: string;
 }
 
-/** Puts the changes to the mirror in one order, which every replica follows. */
+/**
+ * Puts the changes to the mirror in one order, which every replica follows. Each record has a cutoff,
+ * which is the time of its last write or event. The replication refuses a read that began before the
+ * cutoff, so a slow read cannot replace a later write, and no event is logged twice.
+ */
 export interface Replication {
   /** Whether the store has ever had no room for a change. It stays set after the shortage. */
   readonly hasLackedRoom: boolean;
   /**
-   * Applies every change made until now. Gives false if that cannot be done. A writer passes its lock,
-   * and then waits out a short break.
+   * Applies every change made until now. Gives false if that cannot be done. If a writer passes its
+   * lock, this waits for a broken connection to come back.
    */
   catchUp(lock?: Lock): Promise<boolean>;
-  /** To be called before a read. A writer passes its lock, and then only a hold refuses the read. */
+  /** A reader calls this before it asks yalst. If a writer passes its lock, only an open write refuses the read. */
   beginRead(lock?: Lock): PublishRead;
   /** Applies the marks, and refuses reads of these records until `endWrite`. It may throw. */
   beginWrite(marks: NewState[], lock: Lock): Promise<void>;

@@ -6,7 +6,7 @@ import type { Coverage } from './coverage.js';
 import { type ListPage, type PageRequest, slicePage } from './page.js';
 import type { Matcher } from './search.js';
 
-/** A busy mirror never holds still, so a page is cut again only so often for edits. */
+/** A busy mirror changes all the time, so edits make a page be cut again at most this often. */
 const MAX_RETRIES_FOR_EDITS = 2;
 
 export interface Edge<Item> {
@@ -25,7 +25,7 @@ export interface Connection<Item> {
   info(): Promise<ConnectionInfo>;
 }
 
-interface Source<Item, Summary extends object> {
+interface ListSource<Item, Summary extends object> {
   index: ListIndex<never, Summary>;
   matches: Matcher<Summary> | undefined;
   coverage: Coverage;
@@ -34,12 +34,12 @@ interface Source<Item, Summary extends object> {
 
 export async function createConnection<Item, Summary extends object>(
   request: PageRequest<Summary>,
-  { index, matches, coverage, load }: Source<Item, Summary>,
+  { index, matches, coverage, load }: ListSource<Item, Summary>,
 ): Promise<Connection<Item>> {
   const deleted = new Set<string>();
   let version: number;
 
-  /** Of the index as it is at this call, whatever happens to it between the slices. */
+  /** Cuts the page from the index as it is at this call, even if the index changes between time slices. */
   async function cutPage(): Promise<ConnectionInfo> {
     version = index.version;
     let complete = coverage.isComplete();
@@ -47,7 +47,9 @@ export async function createConnection<Item, Summary extends object>(
     const sorted = await index.sortedBy(request.order.compare);
 
     const passes: Matcher<Summary> | undefined =
-      deleted.size === 0 ? matches : (entry) => !deleted.has(entry.id) && (matches?.(entry) ?? true);
+      deleted.size === 0
+        ? matches
+        : (entry) => !deleted.has(entry.id) && (matches?.(entry) ?? true);
     // A filter may look into the other index, which can be emptied and filled again meanwhile.
     const beforeStep = (): boolean => (complete &&= coverage.isComplete());
     const slice = await inSlices(slicePage(sorted, request, passes && { passes, beforeStep }));
@@ -57,7 +59,7 @@ export async function createConnection<Item, Summary extends object>(
   let page = await cutPage();
   let loading: Promise<Edge<Item>[]> | undefined;
 
-  /** Loading can show that a record was deleted, or edited so that it belongs elsewhere. */
+  /** Loads the page's records. If that shows a deletion or an edit, it cuts the page again. */
   async function loadEdges(retries = 0): Promise<Edge<Item>[]> {
     const edges = await Promise.all(
       page.edges.map(async ({ id, cursor }) => ({
@@ -70,8 +72,8 @@ export async function createConnection<Item, Summary extends object>(
       ({ node }) => node instanceof YalstError && isMissing(node, request.noun),
     );
     for (const { id } of gone) deleted.add(id);
-    const isSettled = index.version === version || retries >= MAX_RETRIES_FOR_EDITS;
-    if (gone.length === 0 && isSettled) return edges;
+    const canKeepPage = index.version === version || retries >= MAX_RETRIES_FOR_EDITS;
+    if (gone.length === 0 && canKeepPage) return edges;
     page = await cutPage();
     return loadEdges(retries + 1);
   }
@@ -79,7 +81,7 @@ export async function createConnection<Item, Summary extends object>(
   return {
     edges: () => (loading ??= loadEdges()),
     async info() {
-      // Let a sibling field start the loading, and then wait for it.
+      // A sibling field may be about to load the records, which can change the page.
       await Promise.resolve();
       await loading;
       return page;

@@ -4,7 +4,7 @@ import type { Mirror } from '../mirror/mirror.js';
 import type { MirrorSync } from '../mirror/sync/mirror-sync.js';
 import type { MirrorView } from '../mirror/view.js';
 
-/** One request's reads, each made once. */
+/** Reads records for one request, and reads each only once. */
 export interface Loaders {
   readonly view: MirrorView;
   installation(): Promise<Dated<Installation>>;
@@ -14,7 +14,7 @@ export interface Loaders {
 
 type Reader = Pick<MirrorView, 'installation' | 'customer' | 'site'>;
 
-/** What a list is made from. */
+/** A list needs these parts of the request and of the gateway. */
 export interface ListContext {
   load: Loaders;
   admin: {
@@ -25,8 +25,8 @@ export interface ListContext {
 }
 
 /**
- * Loaders hold what the request's other fields have read, which may be older than `notOlderThan`.
- * They serve as long as there is no such time, or the request reads everything itself anyway.
+ * The loaders cache what the request's other fields have read, which may be older than `notOlderThan`.
+ * So a list with that argument reads past them, unless the request reads everything from yalst anyway.
  */
 export function readerFor(load: Loaders, notOlderThan: number | undefined): Reader {
   return notOlderThan !== undefined && load.view.usesMirror ? load.view : load;

@@ -6,24 +6,25 @@ import type { Counts } from '../mirror/sync/counts.js';
 import { MAX_WAIT_MS } from '../mirror/sync/mirror-sync.js';
 import { type ListContext, readerFor } from './context.js';
 
-/** More are marked only when what the store holds does not open. A scan then reads them. */
+/** A list reads at most this many marked records. If the stored mirror cannot be decrypted, a scan reads them all. */
 const MAX_MARKED_READS = 200;
 
-/** How far a list that is made from the mirror can be trusted. */
+/** Says how far a list that is made from the mirror can be trusted. */
 export interface Coverage {
   isComplete(): boolean;
-  /** The time of the oldest read that the list rests on. */
+  /** Gives the time of the oldest read that the list depends on. */
   asOf(): Date;
 }
 
 interface Needs {
-  /** The kinds of record that the list rests on, its own first. */
+  /** The kinds of record that the list depends on. Its own kind comes first. */
   nouns: [ListedKind, ...ListedKind[]];
+  /** Whether a filter or the order looks at the records' values, and not only at their ids. */
   usesValues: boolean;
   notOlderThan: number | undefined;
 }
 
-/** Brings the mirror up to yalst's counts, or waits for that as long as this list may. */
+/** Starts a scan if yalst counts other records than the mirror has, and waits as long as this list may. */
 export async function prepareList(context: ListContext, needs: Needs): Promise<Coverage> {
   const { mirror, sync } = context.admin;
   const { view } = context.load;
@@ -31,7 +32,7 @@ export async function prepareList(context: ListContext, needs: Needs): Promise<C
   const deadline = performance.now() + MAX_WAIT_MS;
   await view.catchUp();
   const { resets } = mirror;
-  // Before the count, which can hide a new record behind one that these reads find deleted.
+  // These reads come before the count. A deleted record in the index would hide a new one from it.
   await sync.rereadSince(notOlderThan, nouns, deadline);
   sync.startRefresh();
 
@@ -70,14 +71,14 @@ export async function prepareList(context: ListContext, needs: Needs): Promise<C
   };
 }
 
-/** yalst's counts, as recent as the request needs them. */
+/** Gives yalst's counts, as recent as the request needs them. */
 export async function readCounts({ load }: ListContext, notOlderThan?: number): Promise<Counts> {
   const installation = await readerFor(load, notOlderThan).installation(notOlderThan);
   const { readAt, customerCount, siteCount } = installation;
   return { readAt, customerCount, siteCount, ownCreates: load.view.ownCreates };
 }
 
-/** Reads the records that a write has left to be read again, and says whether all of them were. */
+/** Reads the records that are marked as stale, and says whether yalst has answered for all of them. */
 export async function readMarked({ admin, load }: ListContext, noun: ListedKind): Promise<boolean> {
   const { marks } = admin.mirror[`${noun}s`];
   if (marks.size > MAX_MARKED_READS && admin.sync.completeness(noun).shortfall === undefined)
@@ -91,7 +92,7 @@ export async function readMarked({ admin, load }: ListContext, noun: ListedKind)
   return ids.length <= MAX_MARKED_READS && failures.every(isAnswer);
 }
 
-/** While yalst cannot count, a caller who allows the age gets what the mirror was last known to hold. */
+/** While yalst gives no counts, this derives them from the index, if the caller allows that age. Otherwise it throws. */
 function lastKnownCounts(
   { admin, load }: ListContext,
   nouns: ListedKind[],

@@ -10,7 +10,7 @@ import { Unreadable } from '../mirror/stored.js';
 import { readMarked, readCounts } from './coverage.js';
 import type { ListContext } from './context.js';
 
-/** A customer's sites, by number. It never waits for a scan, and a failed read fails it whole. */
+/** Gives a customer's sites in the order of their numbers. It never waits for a scan. If one read fails, it throws. */
 export async function sitesOf(context: ListContext, customerId: string): Promise<Dated<Site>[]> {
   await context.load.view.catchUp();
   const ids = await siteIdsOf(context, customerId);
@@ -30,6 +30,7 @@ async function siteIdsOf(context: ListContext, customerId: string): Promise<stri
   return lastProbe(context, customerId, counts) ?? probe(context, customerId, counts);
 }
 
+/** Whether the index can be taken to have every site of this customer. */
 async function hasAllSites(
   context: ListContext,
   customerId: string,
@@ -47,7 +48,7 @@ async function hasAllSites(
     if (view.allowsStale) void sync.scan();
   }
   const { currentAt } = sync.completeness('site');
-  // A stale list means that a site may have been created whose id nobody knows.
+  // A marked list of sites means that a site may have been created whose id nobody knows.
   if (!view.allowsStale || !currentAt || mirror.siteLists.marks.has(customerId)) return false;
   return view.isRecentEnough(currentAt);
 }
@@ -56,7 +57,7 @@ function knownSiteIds({ admin }: ListContext, customerId: string): string[] {
   return admin.mirror.siteIdsOf(customerId).sort((a, b) => byId(positionOf(a), positionOf(b)));
 }
 
-/** What the last try of this customer's numbers found, while it is recent or yalst's count stands. */
+/** Gives what the last probe of this customer found, if that is recent or yalst's count of sites is unchanged. */
 function lastProbe(
   { admin, load: { view } }: ListContext,
   customerId: string,
@@ -65,11 +66,12 @@ function lastProbe(
   const { mirror, directoryTtlMs } = admin;
   const list = mirror.siteLists.get(customerId);
   if (!list || list instanceof Unreadable || !view.usesMirror) return undefined;
-  const stands =
+  const isCountUnchanged =
     counts && list.siteCount === counts.siteCount && list.readAt > Date.now() - directoryTtlMs;
-  return stands || view.isRecentEnough(list.readAt) ? list.ids : undefined;
+  return isCountUnchanged || view.isRecentEnough(list.readAt) ? list.ids : undefined;
 }
 
+/** Tries this customer's site numbers one by one, and keeps the ids that it finds. */
 async function probe(context: ListContext, customerId: string, counts?: Counts): Promise<string[]> {
   const { mirror, sync } = context.admin;
   sync.noteProbe(counts);

@@ -5,20 +5,20 @@ import type { CustomerSummary, SiteSummary } from '../mirror/summaries.js';
 
 export type Direction = 'ASC' | 'DESC';
 
-/** Where a record lies in an order: by its value, and then by its id. */
+/** Says where a record lies in an order. The value decides first, and then the id. */
 export interface SortKey extends Position {
   value: string | null;
 }
 
 export interface Order<Summary> {
-  /** Such as "COMPANY ASC". Undefined for the default order. */
+  /** Cursors hold this name, such as "COMPANY ASC". The default order has none. */
   name: string | undefined;
   keyOf: (entry: Entry<Summary>) => SortKey;
   compareKeys: Comparator<SortKey>;
   compare: Comparator<Entry<Summary>>;
 }
 
-// A fixed locale, so that every replica agrees. It has "Ä" among the A's, and "2" before "10".
+// The locale is fixed, so that every replica agrees. It puts "Ä" among the A's, and "2" before "10".
 const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'accent' });
 
 export const CUSTOMER_ORDERS = {

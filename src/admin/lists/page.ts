@@ -3,7 +3,7 @@ import { STEP_SIZE, type Steps } from '../../util/time-slices.js';
 import { YalstError } from '../../yalst/errors/error.js';
 import type { Entry } from '../mirror/list-index.js';
 import type { ListedKind } from '../mirror/indexed-collection.js';
-import { decodeCursor, encodeCursor } from './cursors.js';
+import { decodeListCursor, encodeListCursor } from './cursors.js';
 import type { Order, SortKey } from './orders.js';
 
 export const DEFAULT_PAGE_SIZE = 50;
@@ -64,8 +64,8 @@ export function parsePageRequest<Summary>(
     noun,
     order,
     ...pageSizeOf(size),
-    after: after ? decodeCursor(noun, order.name, 'after', after) : undefined,
-    before: before ? decodeCursor(noun, order.name, 'before', before) : undefined,
+    after: after ? decodeListCursor(noun, order.name, 'after', after) : undefined,
+    before: before ? decodeListCursor(noun, order.name, 'before', before) : undefined,
   };
 }
 
@@ -121,7 +121,7 @@ export function* slicePage<Summary>(
 
   const edges = (crossed > 0 ? [] : between.page).map((entry) => ({
     id: entry.id,
-    cursor: encodeCursor(noun, order.name, order.keyOf(entry)),
+    cursor: encodeListCursor(noun, order.name, order.keyOf(entry)),
   }));
   return {
     edges,

@@ -14,20 +14,21 @@ const PLAIN_LETTERS: Record<string, string> = { Ø: 'O', Ł: 'L', Đ: 'D', Ħ: '
 const SPELT_OUT: Record<string, string> = { ä: 'ae', ö: 'oe', ü: 'ue', ø: 'oe', å: 'aa' };
 
 /** The ranges of ASCII, Latin-1, general and CJK punctuation. `\p{P}` is slow to compile. */
-const MARKS = String.raw`!-/:-@\[-\x60{-~\xa1-\xbf\u2010-\u205e\u3001-\u3003\u3008-\u301f\u30fb`;
-const MARK_RUN = new RegExp(`[${MARKS}]+`);
-const WITHOUT_OUTER_MARKS = new RegExp(`[^${MARKS}](?:.*[^${MARKS}])?`);
-/** The host of a URL, or the mailbox of a `mailto:`. Without a scheme, it must hold a dot. */
+const PUNCTUATION = String.raw`!-/:-@\[-\x60{-~\xa1-\xbf\u2010-\u205e\u3001-\u3003\u3008-\u301f\u30fb`;
+const PUNCTUATION_RUN = new RegExp(`[${PUNCTUATION}]+`);
+const WITHOUT_OUTER_PUNCTUATION = new RegExp(`[^${PUNCTUATION}](?:.*[^${PUNCTUATION}])?`);
+/** Captures the host of a URL, or the mailbox of a `mailto:`. Without a scheme, it needs a dot. */
 const ADDRESS = /^(?:[A-Z]+:\/\/(?:[^/?#@]*@)?|MAILTO:|(?=[^/?#:]*\.))(?:WWW\.)?([^/?#:]+)/;
 
 /** One word of a search. */
 export interface Word {
-  /** Takes what `searchTextOf` has made. */
+  /** Looks for the word in a text that `searchTextOf` has made. */
   isIn: (searchText: string) => boolean;
+  /** The id that the word spells, if it spells one. */
   id: Position | undefined;
 }
 
-/** A word holds no line break, so it cannot match across two texts. */
+/** Joins all spellings of these texts by line breaks. A word has none, so it cannot match across two texts. */
 export function searchTextOf(texts: (string | null | undefined)[]): string {
   const spellings = texts.flatMap((text) => (text ? spellingsOf(normalise(text)) : []));
   // Normalising leaves two bytes for each letter. V8 decodes into one byte where that is enough.
@@ -41,7 +42,7 @@ export function parseWords(search: string): Word[] {
     throw new YalstError('VALUE_TOO_LONG', { message });
   }
   // The "&" of "Nord & Süd" need not be found, unless there is nothing else to look for.
-  const withLetters = words.filter((word) => withoutOuterMarks(word) !== '');
+  const withLetters = words.filter((word) => withoutOuterPunctuation(word) !== '');
   return (withLetters.length > 0 ? withLetters : words).map((word) =>
     parseWord(word.slice(0, MAX_WORD_LENGTH)),
   );
@@ -50,8 +51,8 @@ export function parseWords(search: string): Word[] {
 function parseWord(word: string): Word {
   const spellings = spellingsOf(word);
   const patterns = spellings.flatMap(loosePatternsOf).join('|');
-  const loose = patterns ? new RegExp(`(?:^|[\\s${MARKS}])(?:${patterns})`) : undefined;
-  const bare = withoutOuterMarks(word);
+  const loose = patterns ? new RegExp(`(?:^|[\\s${PUNCTUATION}])(?:${patterns})`) : undefined;
+  const bare = withoutOuterPunctuation(word);
   const id = CUSTOMER_ID.parse(bare) ?? SITE_ID.parse(bare);
   return {
     isIn: (text) => spellings.some((spelling) => text.includes(spelling)) || !!loose?.test(text),
@@ -60,37 +61,37 @@ function parseWord(word: string): Word {
 }
 
 /**
- * What a word may stand for with other punctuation. These count only from the start of a stored word:
+ * Gives patterns for a word with other punctuation. They match only from the start of a stored word:
  * "H&M" must not find "Ahmed", nor "eco" every domain that ends in "e.com".
  */
 function loosePatternsOf(spelling: string): string[] {
   // ".de" and "@acme" ask for that very part of an address.
   if (/^[.@]/.test(spelling)) return [];
-  const bare = withoutOuterMarks(spelling);
-  const address = withoutOuterMarks(ADDRESS.exec(bare)?.[1] ?? '');
+  const bare = withoutOuterPunctuation(spelling);
+  const address = withoutOuterPunctuation(ADDRESS.exec(bare)?.[1] ?? '');
   // "C++" must not find every word that begins with a C.
-  const end = spelling.endsWith(bare) ? '' : `(?![^\\s${MARKS}])`;
+  const end = spelling.endsWith(bare) ? '' : `(?![^\\s${PUNCTUATION}])`;
   return [...new Set([bare, address])]
     .filter((text) => text !== '' && text.length <= MAX_LOOSE_LENGTH)
-    .map((text) => withAnyMarks(text) + end);
+    .map((text) => withAnyPunctuation(text) + end);
 }
 
-/** Marks may stand between any two letters, and spaces too where the word has a mark. Numbers stay whole. */
-function withAnyMarks(text: string): string {
+/** Allows punctuation between any two letters, and also spaces where the word has some. Numbers stay whole. */
+function withAnyPunctuation(text: string): string {
   return text
-    .split(MARK_RUN)
-    .map((part) => part.match(/\d+|\D/gu)?.join(`[${MARKS}]*`) ?? '')
+    .split(PUNCTUATION_RUN)
+    .map((part) => part.match(/\d+|\D/gu)?.join(`[${PUNCTUATION}]*`) ?? '')
     .reduce((before, after) => {
       const isBetweenDigits = /\d$/.test(before) && /^\d/.test(after);
-      return `${before}[ ${MARKS}]${isBetweenDigits ? '+' : '*'}${after}`;
+      return `${before}[ ${PUNCTUATION}]${isBetweenDigits ? '+' : '*'}${after}`;
     });
 }
 
-function withoutOuterMarks(word: string): string {
-  return WITHOUT_OUTER_MARKS.exec(word)?.[0] ?? '';
+function withoutOuterPunctuation(word: string): string {
+  return WITHOUT_OUTER_PUNCTUATION.exec(word)?.[0] ?? '';
 }
 
-/** One kind of quote, one kind of hyphen and nothing invisible. Quotes first, as NFKC splits "´". */
+/** Unifies quotes and hyphens, and drops what is invisible. Quotes go first, because NFKC splits "´". */
 function normalise(text: string): string {
   return text
     .replace(/["`´¨ʹʺʻʼ′″\p{Pi}\p{Pf}‚„]/gu, "'")
@@ -110,7 +111,7 @@ function spellingsOf(text: string): string[] {
   return [...new Set([lower, decoded, speltOut])].map(fold);
 }
 
-/** Drops case, accents and Unicode form. Upper case last, because that turns "ß" into "SS". */
+/** Drops case, accents and Unicode form. It ends in upper case, because that turns "ß" into "SS". */
 function fold(text: string): string {
   return text
     .normalize('NFKD')

@@ -14,31 +14,34 @@ import { asYalstError, UnreadableRecord } from '../../yalst/errors/error.js';
 import type { Reason } from '../../yalst/errors/reasons.js';
 import { type Dated, now } from '../dated.js';
 import type { Sealer } from '../seal.js';
-import { Mark, type WriteNote, writeNote } from './mark.js';
+import { StaleMark, type WriteNote, writeNote } from './mark.js';
 import { SharedReads } from './shared-reads.js';
-import { openStored, parseStored, repeats, type Stored, Unreadable } from './stored.js';
+import { openStored, parseStored, isRepeatedRead, type Stored, Unreadable } from './stored.js';
 import type { Known, Seen, Transition } from './transition.js';
 
+/** A record is taken to cost this much beside its texts. */
 const BYTES_PER_RECORD = 250;
 
-export type State<Value> = Seen<Value> | Mark<Value>;
+/** The mirror holds a record, knows that there is none, or has a mark in its place. */
+export type RecordState<Value> = Seen<Value> | StaleMark<Value>;
 
 export interface CollectionOptions<Value> {
   replication: () => Replication;
   sealer: Sealer;
   schema: z.ZodType<Value>;
   maxBytes: number;
-  /** The failure that means that there is no such record. */
+  /** yalst fails with this reason when there is no such record. */
   missing?: Reason;
-  /** The history's events for what a read has shown. */
+  /** Gives the history's events for what a read has shown. */
   eventsOf?: (id: string, transition: Transition<Value>) => NewEvent[];
 }
 
-/** The mirror's records of one kind, each with the time of its read. */
+/** Holds the mirror's records of one kind, each with the time of its read. It evicts the least used. */
 export class Collection<Value extends object> {
-  readonly marks = new Map<string, Mark<Value>>();
+  /** The records that must be read again before they are served, by id. */
+  readonly marks = new Map<string, StaleMark<Value>>();
   readonly sharedReads = new SharedReads<Dated<Value>>();
-  /** They hear of each read that finds no record, and whether the mirror knew one by that id. */
+  /** Each read that finds no record calls these, and says whether the mirror knew one by that id. */
   readonly onMissing = new Set<(id: string, wasKnown: boolean) => void>();
   private readonly records: LRUCache<string, Stored<Value>>;
 
@@ -57,7 +60,7 @@ export class Collection<Value extends object> {
     return this.records.get(id);
   }
 
-  /** The last record that was confirmed, even if it must be read again. */
+  /** Gives the last values that the replication has taken, even if the record is marked as stale. */
   previousOf(id: string): Stored<Value> | undefined {
     return this.records.peek(id) ?? this.marks.get(id)?.previous;
   }
@@ -66,7 +69,10 @@ export class Collection<Value extends object> {
     return [...this.records].filter(([, { readAt }]) => readAt < time).map(([id]) => id);
   }
 
-  /** Reads a record from yalst, and keeps what came of it unless a write came in between. */
+  /**
+   * Reads a record from yalst, and keeps the result unless a write came in between. A writer passes
+   * its lock, so that the lock does not count against its own read.
+   */
   async read(id: string, fetch: () => Promise<Value>, lock?: Lock): Promise<Dated<Value>> {
     const readAt = now();
     const keptBefore = this.records.peek(id);
@@ -75,7 +81,7 @@ export class Collection<Value extends object> {
       const outcome = await publish(() => this.changeFor(id, seen, readAt, lock));
       if (outcome === 'takenLocally') this.noteUnstored?.(id);
       if (['taken', 'takenLocally'].includes(outcome) && !this.marks.has(id)) return;
-      // A record that was confirmed meanwhile holds every write that this read does.
+      // If another record was stored meanwhile, it shows every write that this read shows.
       const kept = this.records.peek(id);
       if (!kept || kept === keptBefore) this.takeUnconfirmed?.(id, seen, readAt);
     };
@@ -93,20 +99,21 @@ export class Collection<Value extends object> {
     }
   }
 
-  change(id: string, state: State<Value>, events: NewEvent[] = []): NewState {
+  /** Describes a new state for the replication, which decides whether and when it applies. */
+  change(id: string, state: RecordState<Value>, events: NewEvent[] = []): NewState {
     const key = `${this.name}:${id}`;
     const seal = (value: object): string => this.options.sealer.seal(key, value);
     function text(): string {
-      if (!(state instanceof Mark)) return state === ABSENT ? state : seal(state);
+      if (!(state instanceof StaleMark)) return state === ABSENT ? state : seal(state);
       const { previous, write } = state;
       return STALE + ((previous ?? write) ? seal(Object.assign({ write }, previous)) : '');
     }
     return { key, text, apply: () => this.apply(id, state), events };
   }
 
-  /** The change that has a record read again, and keeps what is known of it. */
-  mark(id: string, write?: WriteNote): NewState {
-    return this.change(id, new Mark(this.previousOf(id), write));
+  /** Gives the change that marks a record as stale. The mark keeps the record's last values. */
+  markStale(id: string, write?: WriteNote): NewState {
+    return this.change(id, new StaleMark(this.previousOf(id), write));
   }
 
   /** Forgets these records on every replica, unless a write comes in between. */
@@ -116,13 +123,16 @@ export class Collection<Value extends object> {
     await Promise.all(ids.map((id) => publish(() => drop(id))));
   }
 
-  /** Lets the holder of a record's lock log the event of an earlier write that has left its mark. */
+  /**
+   * Logs the event of an earlier write that has left its mark, and forgets the record. The caller
+   * holds the record's lock, so that write cannot still be running.
+   */
   async settleEarlierWrite(id: string, lock: Lock): Promise<void> {
     if (!this.marks.get(id)?.write) return;
     await this.options.replication().endWrite([{ kind: 'endedWrite', ...this.drop(id) }], lock);
   }
 
-  /** The state that a write has read back. Where that is no whole record, none is kept. */
+  /** Gives the change to what a write has read back. If that is no whole record, it forgets the record. */
   changeTo(id: string, record: unknown, earlier: { before: unknown; write: WriteNote }): NewState {
     const { schema, eventsOf } = this.options;
     const seen: Seen<Value> = parseStored(schema, record) ?? ABSENT;
@@ -131,7 +141,7 @@ export class Collection<Value extends object> {
     return this.change(id, seen, eventsOf?.(id, transition));
   }
 
-  /** The change that brings back the present state, for after a write that was refused. */
+  /** Gives the change that restores the present state, for a write that turns out to change nothing. */
   snapshot(id: string): WriteChange | undefined {
     const mark = this.marks.get(id);
     const state = mark ?? this.records.peek(id);
@@ -139,27 +149,27 @@ export class Collection<Value extends object> {
     return state && { kind, ...this.change(id, state) };
   }
 
-  /** Takes in a change from the store. What does not open must be read again. */
+  /** Applies a change that comes from the store. A text that cannot be decrypted marks the record as stale. */
   receive(id: string, text: string): void {
     if (text === ABSENT) return this.apply(id, text);
     const { record, json, isStale } = openStored(this.options, `${this.name}:${id}`, text);
     if (record && !isStale) return this.apply(id, record);
     const write: unknown = json && Reflect.get(json, 'write');
-    this.apply(id, new Mark(record, writeNote.safeParse(write).data));
+    this.apply(id, new StaleMark(record, writeNote.safeParse(write).data));
   }
 
-  /** Has a record read again, on this replica alone. */
-  invalidate(id: string): Mark<Value> {
-    const mark = this.marks.get(id) ?? new Mark(this.previousOf(id));
+  /** Marks a record as stale on this replica alone. */
+  invalidate(id: string): StaleMark<Value> {
+    const mark = this.marks.get(id) ?? new StaleMark(this.previousOf(id));
     this.apply(id, mark);
     return mark;
   }
 
-  apply(id: string, state: State<Value>): void {
+  apply(id: string, state: RecordState<Value>): void {
     this.sharedReads.stop(id);
-    if (state === ABSENT || state instanceof Mark) this.records.delete(id);
+    if (state === ABSENT || state instanceof StaleMark) this.records.delete(id);
     else this.records.set(id, state);
-    if (state instanceof Mark) this.marks.set(id, state);
+    if (state instanceof StaleMark) this.marks.set(id, state);
     else this.marks.delete(id);
   }
 
@@ -183,20 +193,21 @@ export class Collection<Value extends object> {
     return this.options.eventsOf?.(id, { seen, ...this.knownOf(id) }) ?? [];
   }
 
-  /** Sees a read that did not become the record. It may be older than a write, so it is never served. */
+  /** This is called for a read that the replication did not take. It may predate a write, so it is never served. */
   protected takeUnconfirmed?(id: string, seen: Seen<Value>, readAt: number): void;
 
   /** This is called for a record that this replica knows, and the store does not. */
   protected noteUnstored?(id: string): void;
 
-  /** Sees a record that the collection will not hold. */
+  /** This is called for a record that the collection evicts. */
   protected keepVersion?(id: string, record: Stored<Value>): void;
 
-  /** Forgets a record. A write that has left its mark still gets its event. */
+  /** Gives the change that forgets a record. A write that has left its mark still gets its event. */
   private drop(id: string): NewState {
     return this.change(id, ABSENT, this.eventsOf(id, ABSENT));
   }
 
+  /** Gives the change for what a read has shown, or undefined if the mirror has no use for it. */
   private changeFor(
     id: string,
     seen: Seen<Value>,
@@ -206,17 +217,18 @@ export class Collection<Value extends object> {
     const mark = this.marks.get(id);
     const isOutdated = readAt < (this.records.peek(id)?.readAt ?? (mark?.write ? mark.since : 0));
     if (!lock && (isOutdated || mark?.isBeingCreated)) return undefined;
-    if (seen !== ABSENT && repeats(seen, this.records.peek(id)))
+    if (seen !== ABSENT && isRepeatedRead(seen, this.records.peek(id)))
       return { kind: 'repeatedRead', ...this.change(id, seen) };
     const events = this.eventsOf(id, seen);
+    // An unknown record may be one that a create is making just now, and then its writer logs the event.
     const writerLocks = this.knownOf(id).isUnknown ? [id, CREATE_LOCK] : [id];
     if (!mark?.write || !mark.blocksReads)
       return { kind: 'read', writerLocks, ...this.change(id, seen, events) };
 
-    // The write may still land, so its mark stays. The history need not wait for that.
+    // The write may still land, so its mark stays. The history gets what the read shows at once.
     if (events.length === 0 || seen === ABSENT) return undefined;
     const write = Object.assign({}, mark.write, { isNew: false, unreadable: [] });
-    const state = this.change(id, new Mark(seen, write), events);
+    const state = this.change(id, new StaleMark(seen, write), events);
     return { kind: 'readDuringWrite', writerLocks, ...state };
   }
 }

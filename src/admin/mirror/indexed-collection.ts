@@ -1,20 +1,20 @@
 import { ABSENT, type NewState } from '../../store/replication.js';
 import { now } from '../dated.js';
-import { Collection, type CollectionOptions, type State } from './collection.js';
+import { Collection, type CollectionOptions, type RecordState } from './collection.js';
 import type { ListIndex } from './list-index.js';
-import { Mark, type WriteNote } from './mark.js';
+import { StaleMark, type WriteNote } from './mark.js';
 import { type Stored, Unreadable } from './stored.js';
 import type { Known, Seen } from './transition.js';
 
 export const LISTED_KINDS = ['customer', 'site'] as const;
 export type ListedKind = (typeof LISTED_KINDS)[number];
 
-/** The customers or the sites: a collection with an index that lists are made from. */
+/** Holds the customers or the sites, and keeps the index that their lists are made from. */
 export class IndexedCollection<
   Item extends object,
   Summary extends object,
 > extends Collection<Item> {
-  /** Of the indexed records that are not held whole, so that an edit of one is still noticed. */
+  /** The versions of indexed records that were evicted. With them, a later read still notices an edit. */
   private readonly versions = new Map<string, string>();
   private readonly versionOf: (record: Stored<Item>) => string;
   /** The indexed records that the store knows nothing of, because it was full or away. */
@@ -35,10 +35,13 @@ export class IndexedCollection<
     return this.unstored.size === 0;
   }
 
-  /** What the index held before the create is a deleted record with this number. A later read is of the new one. */
+  /**
+   * Gives the change that marks a record which a create has just made. yalst reuses numbers, so an entry
+   * that the index had at `versionBefore` is a deleted record, and the mark keeps it for the history.
+   */
   markNew(id: string, write: WriteNote, versionBefore: number): NewState {
-    const hadNamesake = (this.index.get(id)?.addedIn ?? Infinity) <= versionBefore;
-    return this.change(id, new Mark(hadNamesake ? this.previousOf(id) : undefined, write));
+    const isNumberReused = (this.index.get(id)?.addedIn ?? Infinity) <= versionBefore;
+    return this.change(id, new StaleMark(isNumberReused ? this.previousOf(id) : undefined, write));
   }
 
   /** Whether the history has yet to hear of a record that a create has just made. */
@@ -46,16 +49,17 @@ export class IndexedCollection<
     return this.marks.get(id)?.write?.isNew ?? !this.previousOf(id);
   }
 
-  override apply(id: string, state: State<Item>): void {
+  override apply(id: string, state: RecordState<Item>): void {
     this.unstored.delete(id);
-    if (!(state instanceof Mark)) {
+    if (!(state instanceof StaleMark)) {
       this.versions.delete(id);
       this.updateIndex(id, state);
     } else if (state.previous) {
-      // A replica may get to see this mark alone, and not the write before it.
+      // A replica that catches up late gets only this mark, so the index takes the values in it.
       const isNewer = state.previous.readAt > (this.index.get(id)?.readAt ?? 0);
       if (isNewer && state !== this.marks.get(id)) this.updateIndex(id, state.previous);
     } else if (state.write?.isNew && !this.index.get(id)) {
+      // A new record counts in lists at once, though nobody has read its values yet.
       this.index.set(id, undefined, Math.min(state.write.at, now()));
     }
     super.apply(id, state);
@@ -77,11 +81,11 @@ export class IndexedCollection<
     return { version: this.versions.get(id), ...super.knownOf(id) };
   }
 
-  /** Lists go on working from such reads while Redis is away, or while a record is being written. */
+  /** Puts the read into the index alone, so that lists work while Redis is away or a write is running. */
   protected override takeUnconfirmed(id: string, seen: Seen<Item>, readAt: number): void {
     if (readAt < (this.index.get(id)?.readAt ?? 0)) return;
     const { isUnknown = false, previous, version } = this.knownOf(id);
-    // A change that is not in the history yet is read again, until it is.
+    // The record stays marked until a later read gets its events into the history.
     const hasEvents = this.eventsOf(id, seen).length > 0;
     if (hasEvents) this.invalidate(id).isUnreported = isUnknown;
     else if (readAt < this.clearedAt) this.invalidate(id);

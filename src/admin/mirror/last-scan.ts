@@ -6,7 +6,7 @@ import { openStored, Unreadable } from './stored.js';
 
 const KEY = 'scan:last';
 
-/** How many records yalst counted, and how many of those could not be found. */
+/** Says how many records yalst counted, and how many of those the scan could not find. */
 const tally = z.object({ count: z.int(), shortfall: z.int() });
 export type Tally = z.infer<typeof tally>;
 

@@ -1,7 +1,7 @@
 import { type Comparator, firstPassing, mergeInSteps, sortInSteps } from '../../util/sorting.js';
 import { filterInSteps, inSlices, type Steps } from '../../util/time-slices.js';
 
-/** A customer's number with a site number of 0, or a site's two numbers. */
+/** Holds the numbers in an id. A customer has the site number 0. */
 export interface Position {
   customer: number;
   site: number;
@@ -15,9 +15,9 @@ export interface Entry<Summary> extends Position {
   addedIn: number;
   /** The first version that no longer holds it, or `NEVER`. */
   removedIn: number;
-  /** Made by the first search that needs it, from the summary and from `searchedWith`. */
+  /** The first search that needs this text makes it, from the summary and from `searchedWith`. */
   searchText: string;
-  /** What the other index held of the same customer at that time. */
+  /** The same customer's entries in the other index when `searchText` was made. If they change, it is made anew. */
   searchedWith: readonly object[] | undefined;
 }
 
@@ -42,12 +42,12 @@ export function positionOf(id: string): Position {
   return { customer: Number(customer), site: Number(site) };
 }
 
-/** Every known customer or site, with its summary, in each order that a list has asked for. */
+/** Holds a summary of every known customer or site, in each order that a list has asked for. */
 export class ListIndex<Item, Summary extends object> {
-  /** Rises whenever a list could come out differently. */
+  /** This rises whenever a list could come out differently. */
   version = 0;
   private readonly entries = new Map<string, Entry<Summary>>();
-  /** Not a Map: a filter looks here for every entry, and numbers as properties are faster. */
+  /** A filter looks here for every entry, and an object with numeric keys is faster than a Map. */
   private byCustomer: Record<number, Entry<Summary>[]> = {};
   private inIdOrder: readonly Entry<Summary>[] = [];
   /** The entries that were added or removed since `inIdOrder` was made. */
@@ -68,7 +68,7 @@ export class ListIndex<Item, Summary extends object> {
     return this.size >= this.maxSize;
   }
 
-  /** Infinity while there is no entry. */
+  /** Gives the time of the oldest read, or Infinity while there is no entry. */
   get oldestReadAt(): number {
     if (this.oldest !== undefined) return this.oldest;
     let oldest = Infinity;
@@ -80,15 +80,15 @@ export class ListIndex<Item, Summary extends object> {
     return this.entries.get(id);
   }
 
-  /** The customer itself, or its sites in no order. It is the same array until one of them changes. */
+  /** Gives the customer's own entry, or its sites in no order. It is the same array until one of them changes. */
   ofCustomer(customer: number): readonly Entry<Summary>[] {
     return this.byCustomer[customer] ?? NONE;
   }
 
-  /** All entries by id. Later changes to the index leave the array as it is. */
+  /** Gives all entries in the order of their ids. Later changes to the index leave the array as it is. */
   sorted(): readonly Entry<Summary>[] {
     if (this.unsorted.length === 0) return this.inIdOrder;
-    // The unchanged entries are copied unseen: a look at each would cost many times more.
+    // Runs of unchanged entries are copied whole, because comparing each would cost many times more.
     const old = this.inIdOrder;
     const parts: Entry<Summary>[][] = [];
     let from = 0;
@@ -100,7 +100,7 @@ export class ListIndex<Item, Summary extends object> {
     return (this.inIdOrder = new Array<Entry<Summary>>().concat(...parts, old.slice(from)));
   }
 
-  /** The entries as they are at this call. An order is sorted once, and then only takes in the changes. */
+  /** Gives the entries as they are at this call. It sorts an order once, and later merges the changes in. */
   async sortedBy(compare: Comparator<Entry<Summary>>): Promise<readonly Entry<Summary>[]> {
     if (compare === byId) return this.sorted();
     const { version } = this;
@@ -121,7 +121,7 @@ export class ListIndex<Item, Summary extends object> {
     return entries;
   }
 
-  /** Takes in a record, or without one, the fact that it exists and cannot be read. */
+  /** Adds or updates an entry. Without an item, it notes a record whose values are not known. */
   set(id: string, item: Item | undefined, readAt: number): void {
     const summary = this.summarise(item);
     const known = this.entries.get(id);

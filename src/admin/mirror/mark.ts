@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { WRITE_HOLD_MS } from '../../store/replication.js';
+import { WRITE_BLOCKS_READS_MS } from '../../store/replication.js';
 import { now } from '../dated.js';
 import type { Stored } from './stored.js';
 
-/** A write that has not ended in this time is worth a read, in case its replica has died. */
+/** If a write has not ended after this long, its record is read in case its replica has died. */
 const USUAL_WRITE_MS = 1000;
-/** The time that a creation has to take the lock of the record that it has just made. */
+/** A creation has this long to take the lock of the record that it has just made. */
 const NEW_RECORD_MS = 10_000;
 
 export const fieldChange = z.object({
@@ -15,23 +15,24 @@ export const fieldChange = z.object({
 });
 export type FieldChange = z.infer<typeof fieldChange>;
 
-/** Whose request a write is part of. */
+/** Names the caller and the request behind a write. */
 export interface Author {
   caller: string;
   requestId: string;
 }
 
-/** What a write notes in its mark, so that the history can tell of it if the write itself cannot. */
+/** A write notes this in its mark, so that a later read can log the write's event if the write dies. */
 export const writeNote = z.object({
   caller: z.string(),
   requestId: z.string(),
   at: z.number(),
-  /** `pending` has ended, but one of its calls may still land. */
+  /** A `pending` write has ended, but one of its calls may still take effect. */
   state: z.enum(['running', 'pending', 'over']),
+  /** Whether the write creates the record. */
   isNew: z.boolean(),
-  /** The readable fields that it writes. */
+  /** The write changes these fields, which a read can show. */
   fields: z.array(z.string()),
-  /** Its changes that no read will show. */
+  /** No read will show these changes, such as that of a password. */
   unreadable: z.array(fieldChange),
 });
 export type WriteNote = z.infer<typeof writeNote>;
@@ -41,13 +42,13 @@ export function noteOf({ caller, requestId }: Author, details: Partial<WriteNote
   return { caller, requestId, at: Date.now(), state: 'running', ...blank, ...details };
 }
 
-/** Stands in the place of a record that must be read again. */
-export class Mark<Value> {
-  /** When this replica learned of it. */
+/** Takes the place of a record that must be read again. It keeps the last values, and the write if there is one. */
+export class StaleMark<Value> {
+  /** When this replica learned of the mark. */
   readonly since = now();
-  /** When the background may next read the record. */
+  /** The refresher does not read the record before this time. */
   nextReadAt: number;
-  /** Set by a replica that has found the record, and could not tell the others yet. */
+  /** Whether this replica has found the record, and could not yet tell the store of it. */
   isUnreported = false;
 
   constructor(
@@ -60,7 +61,9 @@ export class Mark<Value> {
   /** Whether the store still refuses reads of the record. */
   get blocksReads(): boolean {
     const { write } = this;
-    return write !== undefined && write.state !== 'over' && Date.now() < write.at + WRITE_HOLD_MS;
+    return (
+      write !== undefined && write.state !== 'over' && Date.now() < write.at + WRITE_BLOCKS_READS_MS
+    );
   }
 
   /** Whether a write of the record is running, as far as this replica can tell. */

@@ -29,7 +29,7 @@ import {
 import type { Discovered, MirrorTransition } from './transition.js';
 import { type RecordCreate, type RecordUpdate, trackCreate, trackUpdate } from './writes.js';
 
-/** Half of the mirror's bytes go to the two indexes, which hold this many entries each for a MB. */
+/** Each of the two indexes may hold this many entries for each MB. Together they take half of the bytes. */
 const ENTRIES_PER_MEGABYTE = 500;
 
 interface MirrorParts {
@@ -40,20 +40,20 @@ interface MirrorParts {
   eventsOf: (transition: MirrorTransition) => NewEvent[];
 }
 
-/** The one store of what has been read from yalst. With Redis, it follows what all replicas read. */
+/** Holds all that has been read from yalst. With Redis, it also gets what the other replicas read. */
 export class Mirror {
   readonly installation: Collection<Installation>;
   readonly customers: IndexedCollection<Customer, CustomerSummary>;
   readonly sites: IndexedCollection<Site, SiteSummary>;
-  /** By the site's id. */
+  /** Holds each site's first operator under the site's id. */
   readonly operators: Collection<stored.FirstOperator>;
-  /** By the customer's id. They serve `Customer.sites` until discovery has found every site. */
+  /** Holds a customer's site ids. They serve `Customer.sites` until a scan has found every site. */
   readonly siteLists: Collection<stored.SiteList>;
   readonly lastScan: LastScan;
   readonly ownCreates: OwnCreates;
-  /** How often everything was forgotten, because changes in Redis had been missed. */
+  /** Counts how often the mirror was emptied and loaded anew, because it had missed changes in Redis. */
   resets = 0;
-  /** How many of the requests' reads were answered from the mirror, and how many were not. */
+  /** Counts the requests' reads that the mirror has answered, and those that it has not. */
   readonly reads = { hit: 0, miss: 0 };
   private readonly replication: Replication;
   private readonly eventsOf: MirrorParts['eventsOf'];
@@ -134,14 +134,14 @@ export class Mirror {
   }
 
   /**
-   * Takes in what other replicas have changed, and gives false if that cannot be done. A writer passes
-   * its lock, and then waits out a short break.
+   * Applies what other replicas have changed, and gives false if that cannot be done. If a writer
+   * passes its lock, this waits for a broken connection to Redis to come back.
    */
   catchUp(lock?: Lock): Promise<boolean> {
     return this.replication.catchUp(lock);
   }
 
-  /** Runs a write to one record, whose lock the caller holds, and keeps what came of it. */
+  /** Runs a write to one record, whose lock the caller holds, and keeps its result. */
   update<Result>(update: RecordUpdate, work: () => Promise<Result>): Promise<Result> {
     return trackUpdate(this, this.replication, update, work);
   }
@@ -153,14 +153,14 @@ export class Mirror {
     return trackCreate(this, this.replication, { ...create, eventsIfLost }, work);
   }
 
-  /** The known sites of a customer, with those that a write has made and nobody has read yet. */
+  /** Gives a customer's known sites, including those that a write has made and nobody has read yet. */
   siteIdsOf(customerId: string): string[] {
     const indexed = this.sites.index.ofCustomer(Number(customerId)).map(({ id }) => id);
     const unread = [...this.sites.marks.keys()].filter((id) => customerIdOf(id) === customerId);
     return [...new Set([...indexed, ...unread])];
   }
 
-  /** For after a create: a read under way may be about to say "not found" of the new record. */
+  /** After a create, no request may join an earlier read, which could say "not found" of the new record. */
   stopSharingReads(): void {
     for (const { sharedReads } of [this.customers, this.sites, this.operators])
       sharedReads.stopAll();

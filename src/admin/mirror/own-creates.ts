@@ -11,7 +11,7 @@ const KEY = 'creates:last';
 /** How long a license stays reserved for a provisioning whose replica has died. */
 export const RESERVE_FOR_MS = 60_000;
 
-/** `reserved` has the time at which each holder's reservation lapses. */
+/** This is the stored shape. `reserved` says when each holder's reservation lapses. */
 const schema = z.object({
   customer: z.int(),
   site: z.int(),
@@ -38,6 +38,7 @@ export class OwnCreates {
 
   constructor(private readonly parts: { replication: () => Replication; sealer: Sealer }) {}
 
+  /** Counts the licenses that other requests have reserved. */
   licensesReservedBeside(holder: string): number {
     return this.reservationsBeside(holder).length;
   }
@@ -47,7 +48,7 @@ export class OwnCreates {
     return this.parts.replication().endWrite([this.change(reservation)], lock);
   }
 
-  /** The change that notes a reservation, and counts one more record if one was created. */
+  /** Gives the change that notes a reservation, and counts one more record if one was created. */
   change({ holder, isReserved }: Reservation, created?: ListedKind): WriteChange {
     const counts = { ...this.counts };
     if (created) counts[created]++;

@@ -1,6 +1,6 @@
 import { type Requester, Requesters } from '../../yalst/http/queue.js';
 
-/** The reads that are under way, so that requests for one record need one call. */
+/** Tracks the reads that are under way, so that requests for the same record share one call. */
 export class SharedReads<Result> {
   private readonly inFlight = new Map<
     string,

@@ -5,7 +5,7 @@ import type { Operator } from '../../yalst/model/records.js';
 import { type Dated, now } from '../dated.js';
 import type { Sealer } from '../seal.js';
 
-// The JSON inside a sealed record, beside its `readAt`. To change it, raise the version in seal.ts.
+// A sealed record holds one of these shapes and its `readAt`. To change one, raise the version in seal.ts.
 
 export const INSTALLATION_ID = 'installation';
 
@@ -25,7 +25,7 @@ export const storedSiteList = z.object({
 });
 export type SiteList = z.infer<typeof storedSiteList>;
 
-/** A record that exists, but that yalst cannot send. */
+/** Stands for a record that exists, but for which yalst sends an empty body. */
 export class Unreadable {
   readonly unreadable = true;
   constructor(readonly readAt: number) {}
@@ -33,8 +33,8 @@ export class Unreadable {
 
 export type Stored<Value> = Dated<Value> | Unreadable;
 
-/** Whether two reads within one minute of the clock have shown the same. */
-export function repeats(read: Dated<object>, earlier: Dated<object> | undefined): boolean {
+/** Whether two reads within one minute of the clock have shown the same values. */
+export function isRepeatedRead(read: Dated<object>, earlier: Dated<object> | undefined): boolean {
   const minuteOf = ({ readAt }: Dated<object>): number => Math.floor(readAt / 60_000);
   if (!earlier || minuteOf(read) !== minuteOf(earlier)) return false;
   return isDeepStrictEqual({ ...read, readAt: 0 }, { ...earlier, readAt: 0 });
@@ -42,7 +42,7 @@ export function repeats(read: Dated<object>, earlier: Dated<object> | undefined)
 
 const header = z.object({ readAt: z.number(), unreadable: z.boolean().optional() });
 
-/** Gives undefined for what is not a whole record. */
+/** Checks stored JSON, and gives undefined if it is not a whole record. */
 export function parseStored<Value extends object>(
   schema: z.ZodType<Value>,
   json: unknown,
@@ -54,7 +54,7 @@ export function parseStored<Value extends object>(
   return value && Object.assign(value, { readAt });
 }
 
-/** Opens a text from the store. `json` is all that was sealed, which for a mark is more than the record. */
+/** Decrypts a text from the store. For a mark, `json` has the note of the write beside the record. */
 export function openStored<Value extends object>(
   { sealer, schema }: { sealer: Sealer; schema: z.ZodType<Value> },
   key: string,

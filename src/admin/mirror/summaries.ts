@@ -1,7 +1,7 @@
 import type { Customer, Site } from '../../yalst/model/records.js';
 import { type Edition, type SiteLicense, UnknownValue } from '../../yalst/model/values.js';
 
-// What lists filter, search and sort by. It stays when the whole record is dropped for room.
+// Lists filter, search and sort by these summaries, which stay when a whole record is evicted.
 // A record that cannot be read has an empty summary.
 
 export type CustomerSummary = Partial<

@@ -3,31 +3,31 @@ import type { Customer, Site } from '../../yalst/model/records.js';
 import type { WriteNote } from './mark.js';
 import type { FirstOperator, Stored } from './stored.js';
 
-/** What a read can show. */
+/** A read shows a record, or that there is none. */
 export type Seen<Value> = Stored<Value> | typeof ABSENT;
 
 /** What the mirror knew of a record before a read. */
 export interface Known<Value> {
   previous?: Stored<Value>;
-  /** Stands in for a `previous` that the mirror has dropped for room. */
+  /** The version of `previous`, if the mirror has evicted the record itself. */
   version?: string;
   /** The write that has marked the record. */
   write?: WriteNote;
-  /** Set if no replica is known to have seen the record. */
+  /** Whether no replica has seen the record before, as far as this one knows. */
   isUnknown?: boolean;
 }
 
 /** A record's state before and after a read. */
 export interface Transition<Value> extends Known<Value> {
   seen: Seen<Value>;
-  /** Set if the read is the write's own, so that the write has seen what came of it. */
+  /** Whether the write itself has made the read, and so has seen its own result. */
   isConfirmed?: boolean;
 }
 
 /**
- * Says what it means that the mirror does not know a record. Before the first discovery, it means
- * nothing. After one that found `all`, the record is new, and after one that found `some`, it may be.
- * A mirror without room cannot tell.
+ * Says how much the scans have found, and so whether a record that the mirror does not know is new.
+ * It is new after a scan that found `all`, and may be new after one that found `some`. Nobody can tell
+ * before the first scan (`nothing`), or when the mirror had to leave records out (`noRoom`).
  */
 export type Discovered = 'nothing' | 'all' | 'some' | 'noRoom';
 
@@ -37,5 +37,5 @@ export type RecordTransition = { id: string; discovered: Discovered } & (
   | ({ noun: 'operator' } & Transition<FirstOperator>)
 );
 
-/** All that the mirror reports. A create whose answer was lost may have made a record that has no known id. */
+/** The mirror reports these. A create whose answer was lost may have made a record whose id nobody knows. */
 export type MirrorTransition = RecordTransition | { noun: 'lostCreate'; discovered: Discovered };

@@ -21,17 +21,17 @@ export interface ViewParts {
   cacheTtlMs: number;
 }
 
-/** The mirror as one request sees it. What is too old for that request is read from yalst. */
+/** Reads records for one request: from the mirror if they are recent enough for it, and else from yalst. */
 export class MirrorView {
-  /** The request's "now". None of its own reads has begun earlier. */
+  /** When the request came. None of its own reads has begun earlier. */
   readonly createdAt = Date.now();
   /** Whether the caller would rather have an older answer than wait. */
   readonly allowsStale: boolean;
-  /** As they were when the request caught up, and so before any count that it takes. */
+  /** The gateway's own creates when the request caught up, which is before it asks yalst for any count. */
   ownCreates = NO_CREATES;
   private readonly oldestAllowed: number;
-  private caughtUp?: Promise<void>;
-  private isInStep = false;
+  private catchingUp?: Promise<void>;
+  private hasCaughtUp = false;
 
   constructor(
     private readonly parts: ViewParts,
@@ -43,10 +43,10 @@ export class MirrorView {
     this.oldestAllowed = maxAgeMs > 0 ? this.createdAt - maxAgeMs : Infinity;
   }
 
-  /** Takes in what other replicas have changed, once for each request. */
+  /** Applies what other replicas have changed. It asks the store once for each request. */
   catchUp(): Promise<void> {
-    return (this.caughtUp ??= this.parts.mirror.catchUp().then((isInStep) => {
-      this.isInStep = isInStep;
+    return (this.catchingUp ??= this.parts.mirror.catchUp().then((hasCaughtUp) => {
+      this.hasCaughtUp = hasCaughtUp;
       this.ownCreates = this.parts.mirror.ownCreates.counts;
       if (this.allowsStale) this.parts.sync.startRefresh();
     }));
@@ -54,15 +54,15 @@ export class MirrorView {
 
   /** Whether the mirror is known to hold every write that had answered when the request came. */
   get hasAllWrites(): boolean {
-    return this.isInStep;
+    return this.hasCaughtUp;
   }
 
-  /** Whether the request takes anything that was read before it came. */
+  /** Whether the request may be answered with anything that was read before it came. */
   get usesMirror(): boolean {
-    return this.isInStep && !this.request.freshness.noCache;
+    return this.hasCaughtUp && !this.request.freshness.noCache;
   }
 
-  /** A list's `notOlderThan` takes the place of the default age. A header's age holds beside it. */
+  /** A list's `notOlderThan` replaces the default limit on age. If `max-stale` sets a limit, both apply. */
   isRecentEnough(readAt: number, notOlderThan?: number): boolean {
     if (!this.usesMirror || readAt < (notOlderThan ?? 0)) return false;
     return readAt >= this.oldestAllowed || (notOlderThan !== undefined && !this.allowsStale);
@@ -97,11 +97,11 @@ export class MirrorView {
   ): Promise<Dated<Value>> {
     const { mirror, yalst } = this.parts;
     await this.catchUp();
-    const kept = collection.get(id);
-    if (kept && this.isRecentEnough(kept.readAt, notOlderThan)) {
+    const cached = collection.get(id);
+    if (cached && this.isRecentEnough(cached.readAt, notOlderThan)) {
       mirror.reads.hit++;
-      if (kept instanceof Unreadable) throw new UnreadableRecord(id);
-      return kept;
+      if (cached instanceof Unreadable) throw new UnreadableRecord(id);
+      return cached;
     }
     mirror.reads.miss++;
     const { sharedReads } = collection;

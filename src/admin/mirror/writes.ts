@@ -16,7 +16,7 @@ import { type FirstOperator, INSTALLATION_ID, type SiteList } from './stored.js'
 import type { CustomerSummary, SiteSummary } from './summaries.js';
 
 // Every write marks its records before its first call, so that they are read again if this replica
-// dies. When the write has ended, however it did, the marks give way to what is known by then.
+// dies. When the write ends, with success or not, what it knows of the records replaces the marks.
 
 interface Collections {
   installation: Collection<Installation>;
@@ -50,7 +50,9 @@ export interface RecordUpdate {
   id: string;
   /** Whether the history is still to be told that the record exists. */
   isNew: boolean;
+  /** The record as the writer read it under the lock. */
   before?: object;
+  /** The fields that the writer is about to write. */
   planned: WrittenFields;
   /** The mirror asks this when the work has ended. */
   outcome: () => WriteOutcome;
@@ -62,7 +64,7 @@ export interface RecordCreate {
   noun: ListedKind;
   /** The customer of a new site. */
   customerId?: string;
-  /** It takes effect together with the create. */
+  /** The mirror stores this reservation together with the create. */
   reservation: Reservation;
 }
 
@@ -75,21 +77,22 @@ export async function trackUpdate<Result>(
   const collection = mirror[`${noun}s`];
   const noteOn = (fields: WrittenFields, state: WriteNote['state']): WriteNote =>
     noteOf(author, { ...fields, isNew, state });
-  // The mark that a create has left must not come back. It holds the deleted record, if any, that had this number.
+  // The mark that a create has left is never restored. If a deleted record had this number, the
+  // mark holds that record, and the history must compare with it.
   const hasMarkOfCreate = isNew && noun !== 'operator';
   const snapshot = hasMarkOfCreate ? undefined : collection.snapshot(id);
   const previous = hasMarkOfCreate ? collection.previousOf(id) : before;
 
   function finalChange({ state, written, record }: WriteOutcome): WriteChange {
     if (state === 'untouched' && snapshot) return snapshot;
-    if (state === 'notNew') return ended(collection.mark(id));
-    if (state === 'pending') return open(collection.mark(id, noteOn(written, state)));
+    if (state === 'notNew') return ended(collection.markStale(id));
+    if (state === 'pending') return open(collection.markStale(id, noteOn(written, state)));
     const write = noteOn(written, 'over');
-    if (state === 'unread') return ended(collection.mark(id, write));
+    if (state === 'unread') return ended(collection.markStale(id, write));
     return ended(collection.changeTo(id, record, { before: previous, write }));
   }
 
-  await replication.beginWrite([collection.mark(id, noteOn(planned, 'running'))], lock);
+  await replication.beginWrite([collection.markStale(id, noteOn(planned, 'running'))], lock);
   try {
     return await work();
   } finally {
@@ -106,8 +109,8 @@ export async function trackCreate(
   const { lock, author, noun, customerId, reservation } = create;
   const { installation, siteLists, ownCreates } = mirror;
   const owners = customerId ? [customerId] : [];
-  const counts = installation.mark(INSTALLATION_ID);
-  const marks = [counts, ...owners.map((id) => siteLists.mark(id))];
+  const counts = installation.markStale(INSTALLATION_ID);
+  const marks = [counts, ...owners.map((id) => siteLists.markStale(id))];
   const dropSiteList = (id: string): WriteChange => ended(siteLists.change(id, ABSENT));
   const asBefore = [
     installation.snapshot(INSTALLATION_ID) ?? ended(counts),
@@ -117,6 +120,7 @@ export async function trackCreate(
   await replication.beginWrite(marks, lock);
   const collection = mirror[`${noun}s`];
   const { version } = collection.index;
+  // These apply if the work fails with a bug, where nothing is known of its effect.
   let changes = marks.map(ended);
   try {
     const id = await work();

@@ -20,10 +20,10 @@ import { EXCHANGE } from './exchange-script.js';
 import { MAKE_ROOM } from './history-scripts.js';
 import type { RedisParts } from './locks.js';
 
-/** An idle replica only keeps the mirror from expiring. */
+/** An idle replica asks this often, only so that the mirror in Redis does not expire. */
 const POLL_EVERY_MS = 3_600_000;
 const RETRY_MARKS_AFTER_MS = 1000;
-/** The time that the other replicas get to reconnect too, and to notice a Redis that has gone back. */
+/** After a reconnect, the other replicas get this long to reconnect too, and to notice if Redis has lost writes. */
 const DISTRUST_AFTER_RECONNECT_MS = 1000;
 const MAX_LOADS_IN_A_ROW = 3;
 
@@ -38,31 +38,33 @@ interface Operation {
   isWrite: boolean;
   propose: () => Change | undefined;
   lock?: Lock;
-  /** For a read, what the replication had seen when it began. */
-  after?: Progress;
+  /** For a read, this says how far the replication was when the read began. */
+  begun?: Progress;
   outcome?: ReadOutcome;
 }
 
 interface Progress {
   /** How often the hash has been loaded. */
   loads: number;
-  /** The time of the last reply, on Redis's clock. So the replicas' clocks never order anything. */
+  /** The time of the last reply. It is on Redis's clock, because the replicas' clocks may differ. */
   time: string;
 }
 
-/** The replication among replicas. What waits goes to Redis in one round trip, one at a time. */
+/** Orders the changes of all replicas through Redis. It sends them in batches, one batch at a time. */
 export class RedisReplication implements Replication {
   hasLackedRoom = false;
   private readonly redis: RedisConnection;
   private readonly keys: [records: string, changes: string];
   private readonly replica = randomUUID();
   private batches = 0;
-  private place = '';
+  /** The id of the last entry of the stream of changes that this replica has applied. */
+  private streamId = '';
   private progress: Progress = { loads: 0, time: '0' };
+  /** The batch that has not been sent yet, which new operations join. */
   private next?: { operations: Operation[]; done: Promise<void> };
   private latest: Promise<unknown> = Promise.resolve();
   private trustedFrom = 0;
-  /** The records whose write ended while Redis was away. They are marked when it is back. */
+  /** The records whose write ended while Redis was away. They are marked as stale when it is back. */
   private readonly unmarked = new Set<string>();
   private readonly timers = [
     setInterval(() => void this.catchUp(), POLL_EVERY_MS).unref(),
@@ -91,9 +93,9 @@ export class RedisReplication implements Replication {
   }
 
   beginRead(lock?: Lock): PublishRead {
-    const after = this.progress;
+    const begun = this.progress;
     return async (propose) => {
-      const operation: Operation = { isWrite: false, propose, lock, after };
+      const operation: Operation = { isWrite: false, propose, lock, begun };
       await succeeds(this.submit([operation]));
       return operation.outcome ?? 'unconfirmed';
     };
@@ -108,7 +110,7 @@ export class RedisReplication implements Replication {
   async endWrite(changes: WriteChange[], lock: Lock): Promise<void> {
     const operations = changes.map((change) => writeOperation(change, lock));
     if (await succeeds(this.submit(operations))) return;
-    // By the time that Redis is back, a later write may have replaced these values.
+    // The values are not sent later, because another write may have replaced them by then.
     for (const { key } of changes) {
       this.unmarked.add(key);
       this.listener.invalidated(key);
@@ -158,31 +160,31 @@ export class RedisReplication implements Replication {
     throw new YalstError('STORE_UNAVAILABLE', { message });
   }
 
-  /** Gives false if the mirror had to be loaded first. */
+  /** Sends one batch. It gives false if it had to load the whole mirror, and the batch must be sent again. */
   private async tryExchange(operations: Operation[]): Promise<boolean> {
-    const { progress, place } = this;
+    const { progress, streamId } = this;
     const sent = operations.flatMap((operation) => {
       // A read from before a load may be older than a write that the load has missed.
-      if (operation.after && operation.after.loads !== progress.loads) return [];
+      if (operation.begun && operation.begun.loads !== progress.loads) return [];
       const change = operation.propose();
       if (!change) operation.outcome = 'refused';
       return change ? [{ operation, change }] : [];
     });
-    const changes = sent.map(({ operation: { lock, after }, change }) => ({
+    const changes = sent.map(({ operation: { lock, begun }, change }) => ({
       kind: change.kind,
       key: change.key,
       text: change.text(),
       events: change.events,
       writerLocks: 'writerLocks' in change ? change.writerLocks : [],
       lock: lock && { name: lock.name, owner: lock.owner },
-      begunAt: after?.time,
+      begunAt: begun?.time,
     }));
-    const command = this.command(EXCHANGE, { place, changes, batch: ++this.batches });
+    const command = this.command(EXCHANGE, { streamId, changes, batch: ++this.batches });
     const isForWrite = operations.some(({ lock }) => lock);
-    const [newPlace, time, unseen = [], outcomes = [], hasLackedRoom] = exchangeReply.parse(
+    const [newStreamId, time, unseen = [], outcomes = [], hasLackedRoom] = exchangeReply.parse(
       await (isForWrite ? this.redis.sendAcrossBreak(command) : this.redis.send(command)),
     );
-    if (time === undefined) return this.load(newPlace).then(() => false);
+    if (time === undefined) return this.load(newStreamId).then(() => false);
 
     this.hasLackedRoom = hasLackedRoom === 1;
     for (const [key, value] of unseen) this.receive(key, value);
@@ -191,19 +193,19 @@ export class RedisReplication implements Replication {
       if (operation.outcome !== 'refused') change.apply();
       else if (operation.isWrite) this.listener.invalidated(change.key);
     });
-    this.place = newPlace;
+    this.streamId = newStreamId;
     this.progress = { ...progress, time };
     return true;
   }
 
-  private async load(place: string): Promise<void> {
-    this.place = '';
+  private async load(streamId: string): Promise<void> {
+    this.streamId = '';
     this.progress = { loads: this.progress.loads + 1, time: '0' };
     this.listener.reset();
     for await (const page of this.redis.scanHash(this.keys[0], MAX_BATCH)) {
       for (const [key, value] of page) this.receive(key, value);
     }
-    this.place = place;
+    this.streamId = streamId;
   }
 
   private receive(key: string, value: string): void {

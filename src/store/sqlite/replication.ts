@@ -9,15 +9,15 @@ import {
   type Replication,
   type ReplicationListener,
   type ReplicationOptions,
-  WRITE_HOLD_MS,
+  WRITE_BLOCKS_READS_MS,
   type WriteChange,
 } from '../replication.js';
 import type { Lock } from '../locks.js';
 import type { Database } from './database.js';
 import { WriteBehind } from './write-behind.js';
 
-/** Far more writes than can pass while one read is under way. */
-const MAX_FENCES = 100_000;
+/** This is far more records than can be written while one read is under way. */
+const MAX_CUTOFFS = 100_000;
 
 export interface SqliteParts {
   database: Promise<Database>;
@@ -27,13 +27,13 @@ export interface SqliteParts {
   report: (error: unknown) => Error;
 }
 
-/** The replication of a single gateway, which has only its own reads and writes to order. */
+/** Orders the reads and writes of a single gateway in memory, and copies the changes to SQLite. */
 export class SqliteReplication implements Replication {
   readonly hasLackedRoom = false;
   readonly loaded: Promise<WriteBehind>;
-  /** For each changed record, the time before which a read must not have begun. */
-  private readonly fences = new LRUCache<string, number>({
-    maxSize: MAX_FENCES,
+  /** For each changed record, a read that began before this time is refused. */
+  private readonly cutoffs = new LRUCache<string, number>({
+    maxSize: MAX_CUTOFFS,
     sizeCalculation: () => 1,
   });
   private disk?: WriteBehind;
@@ -45,9 +45,9 @@ export class SqliteReplication implements Replication {
   ) {
     this.loaded = parts.database.then(async (database) => {
       const disk = new WriteBehind(database, { sealId, history: parts.history }, parts.report);
-      await disk.load((key, text, heldUntil) => {
-        const heldMs = Math.min(heldUntil - Date.now(), WRITE_HOLD_MS);
-        if (heldMs > 0) this.fences.set(key, performance.now() + heldMs);
+      await disk.load((key, text, blockedUntil) => {
+        const blockedMs = Math.min(blockedUntil - Date.now(), WRITE_BLOCKS_READS_MS);
+        if (blockedMs > 0) this.cutoffs.set(key, performance.now() + blockedMs);
         listener.changed(key, text);
       });
       return (this.disk = disk);
@@ -68,10 +68,10 @@ export class SqliteReplication implements Replication {
       if (!disk) return 'unconfirmed';
       const change = propose();
       if (!change || !this.mayTake(change, begunAt, lock)) return 'refused';
-      const fence = this.fences.peek(change.key) ?? 0;
-      const newFence = change.events.length > 0 ? Math.max(fence, performance.now()) : fence;
+      const cutoff = this.cutoffs.peek(change.key) ?? 0;
+      const newCutoff = change.events.length > 0 ? Math.max(cutoff, performance.now()) : cutoff;
       if (change.kind === 'repeatedRead') change.apply();
-      else this.apply(disk, change, newFence);
+      else this.apply(disk, change, newCutoff);
       if (change.kind === 'scanResult') await disk.flush();
       return 'taken';
     };
@@ -89,7 +89,7 @@ export class SqliteReplication implements Replication {
       this.apply(
         disk,
         change,
-        performance.now() + (change.kind === 'openWrite' ? WRITE_HOLD_MS : 0),
+        performance.now() + (change.kind === 'openWrite' ? WRITE_BLOCKS_READS_MS : 0),
       );
     }
     await disk.flush();
@@ -113,13 +113,13 @@ export class SqliteReplication implements Replication {
     const isLocked = writerLocks.some((name) => this.parts.locks.isHeld(name));
     if (isLocked && change.events.length > 0) return false;
     if (change.kind === 'readDuringWrite') return true;
-    return (lock ? performance.now() : begunAt) > (this.fences.peek(change.key) ?? 0);
+    return (lock ? performance.now() : begunAt) > (this.cutoffs.peek(change.key) ?? 0);
   }
 
-  private apply(disk: WriteBehind, change: Change, fence: number): void {
-    if (fence > 0) this.fences.set(change.key, fence);
+  private apply(disk: WriteBehind, change: Change, cutoff: number): void {
+    if (cutoff > 0) this.cutoffs.set(change.key, cutoff);
     change.apply();
-    const heldMs = Math.ceil(fence - performance.now());
-    disk.add(change, heldMs > 0 ? Date.now() + heldMs : 0);
+    const blockedMs = Math.ceil(cutoff - performance.now());
+    disk.add(change, blockedMs > 0 ? Date.now() + blockedMs : 0);
   }
 }

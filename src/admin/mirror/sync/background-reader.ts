@@ -26,11 +26,11 @@ interface OldRecord {
   readAt: number;
 }
 
-/** Reads records into the mirror in the background, side by side, for one pass over them. */
+/** Reads records into the mirror, several at a time, for one pass of a background job. */
 export class BackgroundReader {
-  /** The last read that was neither a record nor "not found". */
+  /** The last error that a read has met, apart from "not found". */
   failure?: YalstError;
-  /** One connection is left to the requests. */
+  /** The reader leaves one connection to the requests. */
   readonly concurrency: number;
   private readonly yalst: Commands;
   private readonly mirror: Mirror;
@@ -75,7 +75,7 @@ export class BackgroundReader {
     await this.forEach(ids, (id) => this.read(noun, id));
   }
 
-  /** The records that were read before these times. */
+  /** Gives the records that were last read before these times. */
   oldestFirst(readBefore: Record<ListedKind, number>): Promise<OldRecord[]> {
     const { customers, sites } = this.mirror;
     function* find(): Steps<OldRecord[]> {
@@ -91,7 +91,7 @@ export class BackgroundReader {
     return inSlices(find());
   }
 
-  /** Leaves out those that somebody else reads meanwhile. */
+  /** Reads these records, but skips one that somebody else has read meanwhile. It awaits `pace` before each read. */
   async readAgain(records: OldRecord[], pace?: () => Promise<void>): Promise<void> {
     await this.forEach(records, async ({ noun, id, readAt }) => {
       if (this.mirror[`${noun}s`].index.get(id)?.readAt !== readAt) return;
@@ -102,7 +102,7 @@ export class BackgroundReader {
 
   async forEach<Task>(tasks: Task[], work: (task: Task) => Promise<unknown>): Promise<void> {
     await severalAtATime(tasks, this.concurrency, async (task, place) => {
-      // Tasks that need no call would otherwise hold up the requests.
+      // Tasks that need no call never wait for I/O, so they must yield to the requests now and then.
       if (place % STEP_SIZE === STEP_SIZE - 1) await setImmediate();
       if (!this.shouldStop) await work(task);
     });

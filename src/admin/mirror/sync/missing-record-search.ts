@@ -12,8 +12,8 @@ export interface DiscoveryOptions {
 }
 
 /**
- * One search for the records that yalst counts and the mirror lacks. After a failure it can be run
- * again, and then asks for no number that it has had an answer for.
+ * Searches for the records that yalst counts and the mirror lacks. After a failure it can be run
+ * again, and then it skips the numbers that yalst has answered for.
  */
 export class MissingRecordSearch {
   private readonly absent = new Set<string>();
@@ -24,17 +24,17 @@ export class MissingRecordSearch {
     private readonly mirror: Mirror,
     readonly counts: Counts,
     private readonly options: DiscoveryOptions,
-    /** After an earlier search has come to its end, what is missing is likely to be new. */
-    private readonly last: FinishedScan | undefined,
+    /** If an earlier scan has finished, the missing records are likely to be new, so high numbers go first. */
+    private readonly lastScan: FinishedScan | undefined,
   ) {
-    this.knownAtStart = new Set(last ? this.idsOf('customer') : []);
+    this.knownAtStart = new Set(lastScan ? this.idsOf('customer') : []);
   }
 
   async run(reader: BackgroundReader): Promise<void> {
     this.failed.clear();
     await this.checkKnown(reader, 'customer');
     const highest = this.mirror.customers.index.sorted().at(-1)?.customer;
-    if (this.last && highest) await this.findCustomers(reader, highest + 1);
+    if (this.lastScan && highest) await this.findCustomers(reader, highest + 1);
     await this.findCustomers(reader, this.options.firstCustomer);
 
     await this.checkKnown(reader, 'site');
@@ -49,19 +49,19 @@ export class MissingRecordSearch {
     );
   }
 
-  /** Reads those known records again that could hide a missing one by being deleted. */
+  /** Reads known records again if one may have been deleted, because in the counts that hides a new one. */
   private async checkKnown(reader: BackgroundReader, noun: ListedKind): Promise<void> {
     const { marks } = this.mirror[`${noun}s`];
     await reader.readAll(noun, [...marks.keys()]);
 
     const count = this.counts[`${noun}Count`];
     // More records than expected can also mean that a lookup has met one beyond the gap.
-    const hasShrunk = this.missing(noun) < 0 && count < (this.last?.[noun].count ?? 0);
+    const hasShrunk = this.missing(noun) < 0 && count < (this.lastScan?.[noun].count ?? 0);
     const hasTooMany = countMissing(this.mirror, noun, this.counts) < 0;
     if (hasTooMany || hasShrunk) return reader.readAll(noun, this.idsOf(noun));
-    // Before the first search, nothing has refreshed what lookups left in the mirror.
+    // Before the first scan, the records that lookups have left in the mirror may be very old.
     const oldest = Date.now() - this.options.directoryTtlMs;
-    if (!this.last) await reader.readAll(noun, this.idsOf(noun, oldest));
+    if (!this.lastScan) await reader.readAll(noun, this.idsOf(noun, oldest));
   }
 
   private findCustomers(reader: BackgroundReader, from: number): Promise<void> {
@@ -69,27 +69,27 @@ export class MissingRecordSearch {
       from,
       gap: this.options.discoveryGap,
       known: this.idsOf('customer').map(Number),
-      // Never more probes at once than could be needed, unless they have been missing anyway.
+      // A batch is no larger than the number of missing customers, but it grows within a gap.
       batchSize: (misses) =>
-        this.isShort(reader, 'customer')
+        this.shouldGoOn(reader, 'customer')
           ? Math.min(reader.concurrency, this.missing('customer') + misses)
           : 0,
       exists: (number) => this.exists(reader, 'customer', String(number)),
     });
   }
 
-  /** Tries everyone's likeliest numbers before anyone's less likely ones. */
+  /** Tries every customer's first site number, and then widens the gap step by step while sites are missing. */
   private async findSites(reader: BackgroundReader, customerIds: string[]): Promise<void> {
-    const isShort = (): boolean => this.isShort(reader, 'site');
+    const shouldGoOn = (): boolean => this.shouldGoOn(reader, 'site');
     await reader.forEach(customerIds, async (id) => {
-      if (isShort()) await this.exists(reader, 'site', `${id}-1`);
+      if (shouldGoOn()) await this.exists(reader, 'site', `${id}-1`);
     });
-    for (let gap = 1; gap <= SITE_GAP && isShort(); gap++) {
+    for (let gap = 1; gap <= SITE_GAP && shouldGoOn(); gap++) {
       await reader.forEach(customerIds, (id) =>
         probeNumbers({
           from: 1,
           gap,
-          batchSize: () => (isShort() ? 1 : 0),
+          batchSize: () => (shouldGoOn() ? 1 : 0),
           exists: (number) => this.exists(reader, 'site', `${id}-${number}`),
         }),
       );
@@ -104,12 +104,12 @@ export class MissingRecordSearch {
     return result === 'found';
   }
 
-  private isShort(reader: BackgroundReader, noun: ListedKind): boolean {
+  private shouldGoOn(reader: BackgroundReader, noun: ListedKind): boolean {
     return this.missing(noun) > 0 && !this.mirror[`${noun}s`].index.isFull && !reader.shouldStop;
   }
 
   private missing(noun: ListedKind): number {
-    return countMissing(this.mirror, noun, this.counts, this.last);
+    return countMissing(this.mirror, noun, this.counts, this.lastScan);
   }
 
   private idsOf(noun: ListedKind, readBefore = Infinity): string[] {

@@ -6,11 +6,11 @@ export const SITE_GAP = 10;
 
 interface Probe {
   from: number;
-  /** How many numbers in a row may be missing. */
+  /** The search ends after this many numbers are missing in a row. */
   gap: number;
   /** Numbers that are known to exist, in order. The search goes on from each, whatever the gap. */
   known?: readonly number[];
-  /** How many numbers to try at once, given those missing since the last find. 0 ends the search. */
+  /** Says how many numbers to try at once, given the misses since the last find. 0 ends the search. */
   batchSize: (misses: number) => number;
   exists: (number: number) => Promise<boolean>;
 }
@@ -38,7 +38,7 @@ export async function probeNumbers({
     const found = await Promise.all(numbers.map(exists));
     lastFound = numbers.findLast((_, index) => found[index]) ?? lastFound;
     next += length;
-    // Numbers that need no call would otherwise hold up the requests.
+    // Numbers that need no call never wait for I/O, so the loop must yield to the requests now and then.
     if (next % STEP_SIZE < length) await setImmediate();
   }
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { WRITE_HOLD_MS } from '../../../store/replication.js';
+import { WRITE_BLOCKS_READS_MS } from '../../../store/replication.js';
 import { asYalstError, YalstError } from '../../../yalst/errors/error.js';
 import { now } from '../../dated.js';
 import type { Collection } from '../collection.js';
@@ -8,7 +8,7 @@ import { BackgroundReader, type SyncParts } from './background-reader.js';
 import type { Discovery } from './discovery.js';
 import { LeasedJob } from './leased-job.js';
 
-/** The pause after a refresh that failed, or that another replica is doing. */
+/** The refresher waits this long after a pass that failed, or that another replica is running. */
 const TRY_AGAIN_AFTER_MS = 1000;
 /** A pass ends after this long, so that a large mirror's counts are read again too. */
 const MAX_PASS_SECONDS = 300;
@@ -47,7 +47,7 @@ export class Refresher {
     });
   }
 
-  /** Reads the records that writes have left to be read again, each only now and then. */
+  /** Reads the records that are marked as stale, but none more often than READ_MARK_EVERY_MS. */
   async readMarked(): Promise<void> {
     const reader = new BackgroundReader(this.parts, () => this.job.isClosed);
     for (const noun of ['customer', 'site', 'operator'] as const) {
@@ -79,12 +79,12 @@ export class Refresher {
     if (!this.isDue()) return true;
     const countedAt = now();
     const counts = await this.discovery.count().catch(asYalstError);
-    if (counts instanceof YalstError) return this.fellShort(counts);
+    if (counts instanceof YalstError) return this.reportFailure(counts);
     const { discovery, oldestAllowed } = this;
     const scanning =
       discovery.lastScan && !discovery.isCurrent(counts) ? discovery.scan() : undefined;
     await this.readMarked();
-    await this.forget(mirror.operators, oldestAllowed, countedAt - 2 * WRITE_HOLD_MS);
+    await this.forget(mirror.operators, oldestAllowed, countedAt - 2 * WRITE_BLOCKS_READS_MS);
 
     const reader = new BackgroundReader(this.parts, isCancelled);
     const due = await reader.oldestFirst({ customer: oldestAllowed, site: oldestAllowed });
@@ -93,13 +93,13 @@ export class Refresher {
       nextReadAt = Math.max(nextReadAt + 1000 / settings.refreshPerSecond, performance.now());
       return sleep(nextReadAt - performance.now());
     });
-    // The mark of a customer's list stands for a site that may exist, until a scan has looked for it.
+    // A marked list of sites means that a create may have made a site, so it stays until a scan has looked.
     const hasLooked = !(await scanning)?.failure;
     await this.forget(mirror.siteLists, oldestAllowed, hasLooked ? countedAt : 0);
-    return reader.failure ? this.fellShort(reader.failure) : true;
+    return reader.failure ? this.reportFailure(reader.failure) : true;
   }
 
-  /** For records that cost several calls each, and so are read again only when a request needs them. */
+  /** Forgets old records that cost several calls each. They are read again when a request needs them. */
   private async forget<Value extends object>(
     collection: Collection<Value>,
     readBefore: number,
@@ -111,7 +111,7 @@ export class Refresher {
     await collection.forget(ids);
   }
 
-  private fellShort({ message }: YalstError): false {
+  private reportFailure({ message }: YalstError): false {
     if (!this.job.isClosed) this.parts.logger.warn({ cause: message }, 'Refresh fell short');
     return false;
   }
