@@ -86,35 +86,10 @@ export function* slicePage<Summary>(
     ? firstPassing(entries, (entry) => compareTo(before, entry) >= 0)
     : entries.length;
 
-  /** Counts the entries of a range that pass, and keeps only as many of them as fit on the page. */
-  function* select(from: number, to: number): Steps<{ count: number; page: Entry<Summary>[] }> {
-    if (!filter) {
-      const page = isBackward
-        ? entries.slice(Math.max(from, to - size), to)
-        : entries.slice(from, Math.min(to, from + size));
-      return { count: to - from, page };
-    }
-    const { passes, beforeStep } = filter;
-    const page: Entry<Summary>[] = [];
-    let count = 0;
-    function step(done: number): void {
-      for (let n = done; n < Math.min(done + STEP_SIZE, to - from); n++) {
-        const entry = entries[isBackward ? to - 1 - n : from + n];
-        if (entry && passes(entry) && ++count <= size) page.push(entry);
-      }
-    }
-    for (let done = 0; done < to - from; done += STEP_SIZE) {
-      beforeStep();
-      step(done);
-      yield;
-    }
-    return { count, page: isBackward ? page.reverse() : page };
-  }
-
   const [low, high] = [Math.min(start, end), Math.max(start, end)];
-  const earlier = yield* select(0, low);
-  const between = yield* select(low, high);
-  const later = yield* select(high, entries.length);
+  const earlier = yield* select(entries, [0, low], request, filter);
+  const between = yield* select(entries, [low, high], request, filter);
+  const later = yield* select(entries, [high, entries.length], request, filter);
   // If `before` lies ahead of `after`, the entries between them are both too early and too late.
   const crossed = end < start ? between.count : 0;
   const hasMore = between.count - crossed > size;
@@ -133,4 +108,30 @@ export function* slicePage<Summary>(
     },
     totalCount: earlier.count + between.count + later.count,
   };
+}
+
+/** Counts the entries of a range that pass the filter, and keeps only as many as fit on the page. */
+function* select<Summary>(
+  entries: readonly Entry<Summary>[],
+  [from, to]: [number, number],
+  { size, isBackward }: PageRequest<Summary>,
+  filter?: EntryFilter<Summary>,
+): Steps<{ count: number; page: Entry<Summary>[] }> {
+  if (!filter) {
+    const page = isBackward
+      ? entries.slice(Math.max(from, to - size), to)
+      : entries.slice(from, Math.min(to, from + size));
+    return { count: to - from, page };
+  }
+  const page: Entry<Summary>[] = [];
+  let count = 0;
+  for (let done = 0; done < to - from; done++) {
+    if (done % STEP_SIZE === 0) {
+      yield;
+      filter.beforeStep();
+    }
+    const entry = entries[isBackward ? to - 1 - done : from + done];
+    if (entry && filter.passes(entry) && ++count <= size) page.push(entry);
+  }
+  return { count, page: isBackward ? page.reverse() : page };
 }

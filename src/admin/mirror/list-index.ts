@@ -107,16 +107,9 @@ export class ListIndex<Item, Summary extends object> {
     const last = this.orders.get(compare) ?? { version: -1, entries: Promise.resolve(NONE) };
     if (last.version === version) return last.entries;
 
-    const [all, lastVersion] = [this.sorted(), last.version];
-    function* update(old: readonly Entry<Summary>[]): Steps<Entry<Summary>[]> {
-      const kept = yield* filterInSteps(
-        old,
-        ({ removedIn }) => removedIn === NEVER || removedIn > version,
-      );
-      const added = yield* filterInSteps(all, ({ addedIn }) => addedIn > lastVersion);
-      return yield* mergeInSteps(kept, yield* sortInSteps(added, compare), compare);
-    }
-    const entries = last.entries.then((old) => inSlices(update(old)));
+    const now = { version, all: this.sorted() };
+    const lastVersion = last.version;
+    const entries = last.entries.then((old) => inSlices(mergeChanges(old, lastVersion, now, compare)));
     this.orders.set(compare, { version, entries });
     return entries;
   }
@@ -178,6 +171,18 @@ export class ListIndex<Item, Summary extends object> {
     const limit = Math.max(MAX_UNSORTED.count, MAX_UNSORTED.share * this.size);
     if (this.unsorted.push(entry) >= limit) this.sorted();
   }
+}
+
+/** Brings an order from an earlier version of the index up to a later one. */
+function* mergeChanges<Summary>(
+  old: readonly Entry<Summary>[],
+  oldVersion: number,
+  { version, all }: { version: number; all: readonly Entry<Summary>[] },
+  compare: Comparator<Entry<Summary>>,
+): Steps<Entry<Summary>[]> {
+  const kept = yield* filterInSteps(old, ({ removedIn }) => removedIn === NEVER || removedIn > version);
+  const added = yield* filterInSteps(all, ({ addedIn }) => addedIn > oldVersion);
+  return yield* mergeInSteps(kept, yield* sortInSteps(added, compare), compare);
 }
 
 function areEqual<Summary extends object>(a: Summary, b: Summary): boolean {

@@ -77,18 +77,7 @@ export class BackgroundReader {
 
   /** Gives the records that were last read before these times. */
   oldestFirst(readBefore: Record<ListedKind, number>): Promise<OldRecord[]> {
-    const { customers, sites } = this.mirror;
-    function* find(): Steps<OldRecord[]> {
-      const old: OldRecord[] = [];
-      for (const { noun, index } of [customers, sites]) {
-        for (const [place, { id, readAt }] of index.sorted().entries()) {
-          if (readAt < readBefore[noun]) old.push({ noun, id, readAt });
-          if (place % STEP_SIZE === 0) yield;
-        }
-      }
-      return yield* sortInSteps(old, (a, b) => a.readAt - b.readAt);
-    }
-    return inSlices(find());
+    return inSlices(findOldRecords(this.mirror, readBefore));
   }
 
   /** Reads these records, but skips one that somebody else has read meanwhile. It awaits `pace` before each read. */
@@ -107,4 +96,15 @@ export class BackgroundReader {
       if (!this.shouldStop) await work(task);
     });
   }
+}
+
+function* findOldRecords({ customers, sites }: Mirror, readBefore: Record<ListedKind, number>): Steps<OldRecord[]> {
+  const old: OldRecord[] = [];
+  for (const { noun, index } of [customers, sites]) {
+    for (const [place, { id, readAt }] of index.sorted().entries()) {
+      if (readAt < readBefore[noun]) old.push({ noun, id, readAt });
+      if (place % STEP_SIZE === 0) yield;
+    }
+  }
+  return yield* sortInSteps(old, (a, b) => a.readAt - b.readAt);
 }
