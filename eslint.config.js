@@ -34,6 +34,27 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
+  {
+    // These files run for every record. For each of the two forms, V8 makes a new hidden class every
+    // time, and only a full collection frees it. At 100,000 customers that comes to hundreds of MB.
+    files: [
+      'src/admin/mirror/{*collection,list-index,mirror,view}.ts',
+      'src/admin/lists/{connection,coverage,customer-sites,page}.ts',
+    ],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ObjectExpression[properties.length>1] > SpreadElement:first-child',
+          message: 'Put the spread after the named properties.',
+        },
+        {
+          selector: ':function :function[generator=true]',
+          message: 'Declare the generator at the top level.',
+        },
+      ],
+    },
+  },
   layer('server', OUTER, ['undici']),
   layer('schema', [...OUTER, 'server'], HTTP),
   layer('admin', [...OUTER, 'server', 'schema'], [...GRAPHQL, ...HTTP]),

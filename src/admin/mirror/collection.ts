@@ -14,7 +14,7 @@ import { asYalstError, UnreadableRecord } from '../../yalst/errors/error.js';
 import type { Reason } from '../../yalst/errors/reasons.js';
 import { type Dated, now } from '../dated.js';
 import type { Sealer } from '../seal.js';
-import { StaleMark, type WriteNote, writeNote } from './mark.js';
+import { StaleMark, withoutLoggedChanges, type WriteNote, writeNote } from './mark.js';
 import { SharedReads } from './shared-reads.js';
 import { openStored, parseStored, isRepeatedRead, type Stored, Unreadable } from './stored.js';
 import type { Known, Seen, Transition } from './transition.js';
@@ -227,7 +227,7 @@ export class Collection<Value extends object> {
 
     // The write may still land, so its mark stays. The history gets what the read shows at once.
     if (events.length === 0 || seen === ABSENT) return undefined;
-    const write = Object.assign({}, mark.write, { isNew: false, unreadable: [] });
+    const write = withoutLoggedChanges(mark.write);
     const state = this.change(id, new StaleMark(seen, write), events);
     return { kind: 'readDuringWrite', writerLocks, ...state };
   }

@@ -109,7 +109,9 @@ export class ListIndex<Item, Summary extends object> {
 
     const now = { version, all: this.sorted() };
     const lastVersion = last.version;
-    const entries = last.entries.then((old) => inSlices(mergeChanges(old, lastVersion, now, compare)));
+    const entries = last.entries.then((old) =>
+      inSlices(mergeChanges(old, lastVersion, now, compare)),
+    );
     this.orders.set(compare, { version, entries });
     return entries;
   }
@@ -180,7 +182,10 @@ function* mergeChanges<Summary>(
   { version, all }: { version: number; all: readonly Entry<Summary>[] },
   compare: Comparator<Entry<Summary>>,
 ): Steps<Entry<Summary>[]> {
-  const kept = yield* filterInSteps(old, ({ removedIn }) => removedIn === NEVER || removedIn > version);
+  const kept = yield* filterInSteps(
+    old,
+    ({ removedIn }) => removedIn === NEVER || removedIn > version,
+  );
   const added = yield* filterInSteps(all, ({ addedIn }) => addedIn > oldVersion);
   return yield* mergeInSteps(kept, yield* sortInSteps(added, compare), compare);
 }

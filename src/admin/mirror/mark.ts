@@ -42,6 +42,11 @@ export function noteOf({ caller, requestId }: Author, details: Partial<WriteNote
   return { caller, requestId, at: Date.now(), state: 'running', ...blank, ...details };
 }
 
+/** Gives the note that remains once a read has logged the write's creation and its unreadable changes. */
+export function withoutLoggedChanges(write: WriteNote): WriteNote {
+  return { ...write, isNew: false, unreadable: [] };
+}
+
 /** Takes the place of a record that must be read again. It keeps the last values, and the write if there is one. */
 export class StaleMark<Value> {
   /** When this replica learned of the mark. */

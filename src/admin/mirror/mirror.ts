@@ -14,7 +14,7 @@ import {
 } from '../../yalst/model/records.js';
 import type { Sealer } from '../seal.js';
 import { versionOf } from '../version.js';
-import { Collection, type CollectionOptions } from './collection.js';
+import { Collection } from './collection.js';
 import { IndexedCollection, type ListedKind } from './indexed-collection.js';
 import { LastScan } from './last-scan.js';
 import { ListIndex } from './list-index.js';
@@ -63,18 +63,14 @@ export class Mirror {
     const maxEntries = megabytes * ENTRIES_PER_MEGABYTE;
     const common = { replication: (): Replication => this.replication, sealer };
     this.eventsOf = eventsOf;
-    const share = (
-      part: number,
-    ): Pick<CollectionOptions<object>, 'replication' | 'sealer' | 'maxBytes'> => ({
-      ...common,
-      maxBytes: Math.ceil(maxBytes * part),
-    });
+    const share = (part: number): number => Math.ceil(maxBytes * part);
 
+    // Each collection's name starts its keys in the store, so the names must stay.
     this.customers = new IndexedCollection(
       'customer',
       new ListIndex(summariseCustomer, maxEntries),
       {
-        ...share(0.25),
+        maxBytes: share(0.25),
         schema: customerSchema,
         missing: 'CUSTOMER_NOT_FOUND',
         versionOf: (record) => versionOf(CUSTOMER, record),
@@ -85,25 +81,36 @@ export class Mirror {
             discovered: this.discovered('customer'),
             ...transition,
           }),
+        ...common,
       },
     );
     this.sites = new IndexedCollection('site', new ListIndex(summariseSite, maxEntries), {
-      ...share(0.2),
+      maxBytes: share(0.2),
       schema: siteSchema,
       missing: 'SITE_NOT_FOUND',
       versionOf: (record) => versionOf(SITE, record),
       eventsOf: (id, transition) =>
         eventsOf({ noun: 'site', id, discovered: this.discovered('site'), ...transition }),
+      ...common,
     });
     this.operators = new Collection<stored.FirstOperator>('operator', {
-      ...share(0.025),
+      maxBytes: share(0.025),
       schema: stored.storedOperator,
       missing: 'SITE_NOT_FOUND',
       eventsOf: (id, transition) =>
         eventsOf({ noun: 'operator', id, discovered: 'all', ...transition }),
+      ...common,
     });
-    this.siteLists = new Collection('sites', { ...share(0.02), schema: stored.storedSiteList });
-    this.installation = new Collection('hello', { ...share(0.002), schema: installationSchema });
+    this.siteLists = new Collection('sites', {
+      maxBytes: share(0.02),
+      schema: stored.storedSiteList,
+      ...common,
+    });
+    this.installation = new Collection('hello', {
+      maxBytes: share(0.002),
+      schema: installationSchema,
+      ...common,
+    });
     this.lastScan = new LastScan(common);
     this.ownCreates = new OwnCreates(common);
 
@@ -150,7 +157,7 @@ export class Mirror {
   create(create: RecordCreate, work: () => Promise<string>): Promise<string> {
     const eventsIfLost = (): NewEvent[] =>
       this.eventsOf({ noun: 'lostCreate', discovered: this.discovered('customer') });
-    return trackCreate(this, this.replication, { ...create, eventsIfLost }, work);
+    return trackCreate(this, this.replication, { eventsIfLost, ...create }, work);
   }
 
   /** Gives a customer's known sites, including those that a write has made and nobody has read yet. */

@@ -98,7 +98,10 @@ export class BackgroundReader {
   }
 }
 
-function* findOldRecords({ customers, sites }: Mirror, readBefore: Record<ListedKind, number>): Steps<OldRecord[]> {
+function* findOldRecords(
+  { customers, sites }: Mirror,
+  readBefore: Record<ListedKind, number>,
+): Steps<OldRecord[]> {
   const old: OldRecord[] = [];
   for (const { noun, index } of [customers, sites]) {
     for (const [place, { id, readAt }] of index.sorted().entries()) {
