@@ -3,7 +3,6 @@ import { createSealers } from '../../../src/admin/seal.js';
 import { StoreIdentity } from '../../../src/store/identity.js';
 import { addCustomers, FRESH, whenComplete } from '../../support/mirror.js';
 import { UPDATE_CUSTOMER } from '../../support/operations.js';
-import { usedMemory } from '../../support/redis.js';
 import { eventsOn, keysLike, presentOf, startReplica, world } from './setup.js';
 
 let replica;
@@ -16,8 +15,8 @@ beforeEach(async () => {
 /** Runs work while more than half of `maxmemory` is in use, and then lifts the limit and restarts. */
 async function duringShortage(work) {
   const { client } = world.redis;
-  await client.set('filler', 'f'.repeat(8 * 2 ** 20));
-  await client.configSet('maxmemory', String(Math.round(1.8 * (await usedMemory(world.redis)))));
+  await client.setRange('filler', 8 * 2 ** 20, 'f');
+  await client.configSet('maxmemory', String(16 * 2 ** 20));
   await work();
   expect(await client.hGet((await keysLike('mirror'))[0], '#full')).toBe('1');
   await client.configSet('maxmemory', '0');
