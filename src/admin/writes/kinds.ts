@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Commands } from '../../yalst/commands.js';
-import { asYalstError } from '../../yalst/errors/error.js';
+import { asYalstError, YalstError } from '../../yalst/errors/error.js';
 import {
   CUSTOMER,
   type CustomerValues,
@@ -81,7 +81,9 @@ export const OPERATORS: Kind<OperatorValues, Readable<OperatorValues>> = {
       const read = async (): Promise<FirstOperator> => ({
         first: await yalst.readFirstOperator(id),
       });
-      await operators.read(id, read, lock).catch(asYalstError);
+      const answer = await operators.read(id, read, lock).catch(asYalstError);
+      // The mark stays while yalst is down, so that a later read can still tell whether the create has worked.
+      if (answer instanceof YalstError && answer.retryable) return {};
     }
     await operators.settleEarlierWrite(id, lock);
     return {};
