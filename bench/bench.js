@@ -9,11 +9,13 @@ import { provisioning } from './provisioning.js';
 import { race } from './race.js';
 import { release } from './release.js';
 import { scale } from './scale.js';
+import { upserting } from './upsert.js';
 
 const PARTS = {
   mirror,
   scale,
   provisioning,
+  upsert: upserting,
   import: importing,
   history,
   backup,

@@ -6,9 +6,8 @@ const COUNT = Number(process.env.PROVISIONINGS ?? 200);
 /** Each lookup is for another of these, so that it needs a call. */
 const OLD_CUSTOMERS = 1000;
 
-/** Makes a customer with a site and an operator, under an idempotency key, and gives its id. */
-export async function provision({ ask }, n) {
-  const input = {
+export function inputOf(n) {
+  return {
     customer: {
       company: `New Firm ${n}`,
       contactPerson: 'Customer Care',
@@ -19,6 +18,11 @@ export async function provision({ ask }, n) {
     site: { domain: `www.new-${n}.example`, edition: 'BUSINESS', maxOperators: 3 },
     operator: { username: 'desk', name: 'Help Desk', password: `Secret4desk${n}` },
   };
+}
+
+/** Makes a customer with a site and an operator, under an idempotency key, and gives its id. */
+export async function provision({ ask }, n) {
+  const input = inputOf(n);
   const { provisionCustomer: result } = await ask(
     `mutation ($input: ProvisionCustomerInput!, $key: String) {
       provisionCustomer(input: $input, idempotencyKey: $key) {

@@ -1,4 +1,4 @@
-// What the three recipes share: one request, and a whole list that is up to date.
+// What the recipes share: one request, and a whole list that is up to date.
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const { GATEWAY_URL, GATEWAY_CLIENT_TOKEN } = process.env;
@@ -30,8 +30,8 @@ export async function request(query, variables) {
 }
 
 /**
- * All nodes of the query's `list`, each read from yalst after this call began.
- * The query takes `$after` and `$notOlderThan`, and selects `complete` and `pageInfo`.
+ * All nodes of the query's `list`. The query takes `$after`, and selects `complete` and `pageInfo`.
+ * If it also takes `$notOlderThan`, each node is read from yalst after this call began.
  */
 export async function readAll(query, variables) {
   const start = new Date();

@@ -1,4 +1,4 @@
-// Provisions one customer for each order, however often the shop sends that order.
+// Gives each of the shop's customers one customer in yalst, however often the shop sends an order.
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { createServer } from 'node:http';
 import { request } from './gateway.js';
@@ -7,11 +7,11 @@ const { SHOP_SECRET, PORT = 3000 } = process.env;
 if (!SHOP_SECRET) throw new Error('Set SHOP_SECRET to the secret that the shop signs with.');
 const MAX_BODY_BYTES = 65_536;
 
-const PROVISION = /* GraphQL */ `
-  mutation Provision($idempotencyKey: String!, $input: ProvisionCustomerInput!) {
-    provisionCustomer(idempotencyKey: $idempotencyKey, input: $input) {
+const UPSERT = /* GraphQL */ `
+  mutation Upsert($input: UpsertCustomerInput!) {
+    upsertCustomer(input: $input) {
       __typename
-      ... on Provisioned {
+      ... on Upserted {
         customer {
           id
         }
@@ -27,17 +27,15 @@ const PROVISION = /* GraphQL */ `
   }
 `;
 
-async function provision({ id, company, email, domain, operator }) {
-  // Key and input come from the order alone, so every delivery makes the same request.
-  const { provisionCustomer: result } = await request(PROVISION, {
-    idempotencyKey: `order-${id}`,
+async function fulfil({ customerNumber, company, email, domain, operator }) {
+  const { upsertCustomer: result } = await request(UPSERT, {
     input: {
-      customer: { company, email },
+      customer: { externalId: String(customerNumber), company, email },
       site: { domain, license: { kind: 'FULL' } },
       operator,
     },
   });
-  if (result.__typename === 'Provisioned') {
+  if (result.__typename === 'Upserted') {
     return [200, { customerId: result.customer.id, siteId: result.site.id }];
   }
   // 503 asks the shop to send the order again, and 422 asks for a person.
@@ -56,7 +54,9 @@ async function receive(delivery) {
     return [401, { error: 'The signature is wrong.' }];
   }
   const order = parseOrder(body);
-  return order ? provision(order) : [400, { error: 'An order is a JSON object with an id.' }];
+  return order
+    ? fulfil(order)
+    : [400, { error: 'An order is a JSON object with a customerNumber.' }];
 }
 
 function isSigned(body, signature = '') {
@@ -68,15 +68,15 @@ function isSigned(body, signature = '') {
 function parseOrder(body) {
   try {
     const order = JSON.parse(body);
-    // Orders without an id of their own would share one key.
-    return order.id && typeof order.id !== 'object' ? order : undefined;
+    // Orders without a number of their own would all go to one customer.
+    return order.customerNumber && typeof order.customerNumber !== 'object' ? order : undefined;
   } catch {
     return undefined;
   }
 }
 
 const server = createServer(async (delivery, response) => {
-  // Even if only the gateway's answer was lost, the key makes another delivery safe.
+  // Even if only the gateway's answer was lost, another delivery is safe.
   const [status, answer] = await receive(delivery).catch(({ code, message }) => [
     code === 'BAD_USER_INPUT' ? 422 : 503,
     { error: message },

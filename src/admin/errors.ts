@@ -103,9 +103,10 @@ export class UnfinishedWrite extends YalstError {
     cause: YalstError,
     readonly report: WriteReport,
     readonly ids: RecordIds,
+    /** `canResend` says that the same request goes on with the job, and does not start a second one. */
     next: Advice & { canResend: boolean; lostCreateId?: string },
   ) {
-    const retryable = isRetryable(cause, report, next.canResend);
+    const retryable = cause.retryable && next.canResend;
     // The cause was worded for a request that changed nothing.
     const why = retryable ? cause.message : cause.message.replace(/ Try again \w+\./, '');
     super(cause.reason, {
@@ -117,11 +118,6 @@ export class UnfinishedWrite extends YalstError {
     this.issues = cause instanceof InvalidInput ? cause.issues : [];
     this.lostCreateId = next.lostCreateId;
   }
-}
-
-/** `canResend` says that the same request goes on with the job, and does not start a second one. */
-export function isRetryable(cause: YalstError, report: WriteReport, canResend: boolean): boolean {
-  return cause.retryable && canResend && !report.isUnknown;
 }
 
 export function isMissing(error: YalstError, noun: 'customer' | 'site'): boolean {

@@ -79,7 +79,7 @@ const DESCRIPTIONS: Record<ErrorType, string> = {
   PartialWriteError:
     'The write stopped halfway and yalst has changed. `code` and `reason` say what stopped it.',
   OutcomeUnknownError:
-    'yalst may or may not have changed, because an answer was lost. Read before you write again.',
+    'yalst may or may not have changed, because an answer was lost. Unless it is `retryable`, read before you write again.',
 };
 
 function errorType(name: ErrorType): ObjectRef<Failure> {

@@ -23,7 +23,12 @@ function startRecipe(name, { origin }, env = {}, folder = undefined) {
 describe("a shop's webhook", () => {
   const SHOP_SECRET = 'known to the shop';
   const operator = { name: 'Support', username: 'support', password: 'Demo4harbour' };
-  const ORDER = { id: 1001, company: 'Harbour Tea', domain: 'www.harbour-tea.example', operator };
+  const ORDER = {
+    customerNumber: 1001,
+    company: 'Harbour Tea',
+    domain: 'www.harbour-tea.example',
+    operator,
+  };
   const PROVISIONED = { status: 200, customerId: '1', siteId: '1-1' };
 
   async function startWebhook(gateway) {
@@ -39,7 +44,7 @@ describe("a shop's webhook", () => {
   }
 
   async function startShop() {
-    const stack = await startStack({ tokens: `shop:write:${TOKEN}` });
+    const stack = await startStack({ tokens: `shop:upsertCustomer:${TOKEN}` });
     return { ...stack, deliver: await startWebhook(stack) };
   }
 
@@ -56,7 +61,7 @@ describe("a shop's webhook", () => {
       license: 'full',
       logins: [{ user: 'support' }],
     });
-    expect(await deliver({ ...ORDER, id: 1002 })).toMatchObject({ customerId: '2' });
+    expect(await deliver({ ...ORDER, customerNumber: 1002 })).toMatchObject({ customerId: '2' });
   });
 
   test('finishes an order that is sent again with a refused value corrected', async () => {
@@ -72,7 +77,7 @@ describe("a shop's webhook", () => {
   test('turns away what is not an order of the shop', async () => {
     const { deliver, yalst } = await startShop();
     expect(await deliver(ORDER, 'another secret')).toMatchObject({ status: 401 });
-    expect(await deliver({ ...ORDER, id: undefined })).toMatchObject({ status: 400 });
+    expect(await deliver({ ...ORDER, customerNumber: undefined })).toMatchObject({ status: 400 });
     expect(await deliver({ ...ORDER, operator: { name: 'No login' } })).toEqual({
       status: 422,
       error: expect.stringContaining('input.operator'),
@@ -90,6 +95,55 @@ describe("a shop's webhook", () => {
     });
   });
 });
+
+test(
+  'billing orders, suspends, resumes, upgrades and resets a password by its own numbers alone',
+  { tags: 'slow' },
+  async () => {
+    const stack = await startStack({
+      tokens: `billing:read+upsertCustomer+updateFirstOperator:${TOKEN}`,
+    });
+    const { customers, sites } = stack.database;
+    async function billing(args, input = '') {
+      const program = join(ROOT, 'examples/automation/billing.js');
+      const env = { GATEWAY_URL: `${stack.origin}/graphql`, GATEWAY_CLIENT_TOKEN: TOKEN };
+      const running = startProgram(process.execPath, [program, ...args.split(' ')], env);
+      running.child.stdin.end(input);
+      return [await running.exit, running.output.trim()];
+    }
+    const operator = { name: 'Support', username: 'support', password: 'Demo4harbour' };
+    const order = JSON.stringify({
+      company: 'Harbour Tea',
+      domain: 'tea.example',
+      edition: 'BASIC',
+      operator,
+    });
+
+    expect(await billing('order 4711 A-1', order)).toEqual([0, 'CREATED']);
+    expect(await billing('order 4711 A-1', order)).toEqual([0, 'UNCHANGED']);
+    expect(await billing('suspend 4711')).toEqual([0, 'UPDATED']);
+    expect([customers.get(1).active, await billing('suspended')]).toEqual([
+      false,
+      [0, '4711 Harbour Tea'],
+    ]);
+    expect(await billing('resume 4711')).toEqual([0, 'UPDATED']);
+    expect([customers.get(1).active, await billing('suspended')]).toEqual([true, [0, '']]);
+    expect(await billing('upgrade A-1 BUSINESS')).toEqual([0, 'UPDATED']);
+    expect(await billing('reset-password A-1', 'An0ther&one\n')).toEqual([
+      0,
+      'The password of support is set.',
+    ]);
+    expect(sites.get('1-1')).toMatchObject({
+      edition: 'business',
+      logins: [{ pass: 'An0ther&one' }],
+    });
+
+    expect(await billing('suspend 4712')).toEqual([1, 'No customer has this external id.']);
+    expect(await billing('upgrade A-2 BASIC')).toEqual([1, 'No site has this external id.']);
+    expect(await billing('suspend')).toEqual([1, expect.stringContaining('Usage')]);
+    expect([customers.size, sites.size]).toEqual([1, 1]);
+  },
+);
 
 describe('the nightly job', () => {
   test("finds each trial that ends within a week, also one just set in yalst's own pages", async () => {

@@ -37,7 +37,7 @@ function idsOfSuccess(result) {
 }
 
 /** Checks what docs/reference/writes.md promises of a result against what the simulator held and holds. */
-export function expectPromiseKept(result, fields, before, after) {
+export function expectPromiseKept(result, fields, before, after, { findsOut = false } = {}) {
   const isUnfinished = ['PartialWriteError', 'OutcomeUnknownError'].includes(result.__typename);
   if (result.reason && !isUnfinished) return expect(after).toEqual(before);
 
@@ -53,7 +53,8 @@ export function expectPromiseKept(result, fields, before, after) {
     expect([ids.customerId, ids.siteId]).toEqual(
       expect.arrayContaining([...newCustomers, ...newSites]),
     );
-  } else {
+  } else if (!findsOut || result.lostCreateId) {
+    // Only a request that finds out what has happened may be sent again.
     expect(result.retryable).toBe(false);
   }
 

@@ -162,6 +162,6 @@ function unfinishedUpdate(
         whatToDo: 'Write the rest, or put back the values in `overwritten`.',
       };
   // What is left has changed the version, so a request that names the old one would be refused.
-  const canResend = !hasVersion || report.overwritten.length === 0;
+  const canResend = !report.isUnknown && (!hasVersion || report.overwritten.length === 0);
   return new UnfinishedWrite(failure, report, idsOf(id), { ...advice, canResend });
 }

@@ -3,6 +3,7 @@ import { FAULTS, REFUSAL } from '../../support/faults.js';
 import * as operations from '../../support/operations.js';
 import { expectPromiseKept, fieldsOf } from '../../support/promise.js';
 import { startStack } from '../../support/stack.js';
+import { UPSERT } from '../../support/upsert.js';
 
 const { LOGIN, OPERATOR_INPUT, PASSWORD, PROVISION_INPUT } = operations;
 const customer = { company: 'New', city: null, password: PASSWORD, country: 'DE', active: false };
@@ -23,6 +24,16 @@ const MUTATIONS = {
   createFirstOperator: [operations.CREATE_OPERATOR, '1-2', 'operator', OPERATOR_INPUT],
   updateFirstOperator: [operations.UPDATE_OPERATOR, '1-1', 'operator', operator],
   provisionCustomer: [operations.PROVISION, undefined, undefined, PROVISION_INPUT],
+  // An upsert makes new records as a provisioning does, so this one finds old ones.
+  upsertCustomer: [
+    UPSERT,
+    undefined,
+    undefined,
+    {
+      customer: { company: 'Old', city: null, active: false },
+      site: { ...site, domain: 'old.example' },
+    },
+  ],
 };
 
 let cases = 0;
@@ -57,7 +68,8 @@ async function sweep(mutation, faultName) {
     yalst.calls.length = 0;
     yalst.fault = () => faultOf(yalst.calls.length);
     const before = yalst.state();
-    expectPromiseKept(await run(operation, { id, input }), fields, before, yalst.state());
+    const result = await run(operation, { id, input });
+    expectPromiseKept(result, fields, before, yalst.state(), { findsOut: operation === UPSERT });
     return yalst.calls.length;
   }
 

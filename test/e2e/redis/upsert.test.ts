@@ -175,10 +175,11 @@ test(
       const ids = customerId
         ? [...sites.keys()].filter((id) => id.startsWith(`${customerId}-`))
         : [...customers.keys()];
+      const fields = customerId
+        ? '... on Site { createdAt externalId }'
+        : '... on Customer { createdAt company externalId }';
       for (const id of ids) {
-        const record = await run(
-          `{ ${kind}(id: "${id}") { ... on Customer { createdAt company externalId } ... on Site { createdAt externalId } } }`,
-        );
+        const record = await run(`{ ${kind}(id: "${id}") { ${fields} } }`);
         if (record.createdAt ?? record.company ?? record.externalId) continue;
         const { externalId, company, email, domain } = { ...customer, ...(customerId && site) };
         const name = customerId ? { domain } : { company, email };

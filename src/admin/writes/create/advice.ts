@@ -1,12 +1,5 @@
 import { YalstError } from '../../../yalst/errors/error.js';
-import {
-  type Advice,
-  InvalidInput,
-  isRefusal,
-  isRetryable,
-  UnfinishedWrite,
-  type WriteReport,
-} from '../../errors.js';
+import { InvalidInput, isRefusal, UnfinishedWrite, type WriteReport } from '../../errors.js';
 import { RECORD_KINDS, type RecordKind } from '../../record-kind.js';
 import { howToSettle } from '../lost-creates.js';
 import type { Attempt } from './attempt.js';
@@ -31,7 +24,7 @@ export function unfinishedCreation(
   cause: YalstError,
   { reports, isReplay }: { reports: WriteReport[]; isReplay: boolean },
 ): UnfinishedWrite {
-  const { journal, request, context } = attempt;
+  const { journal, request } = attempt;
   const { progress } = journal;
   const inDoubt = partInDoubt(progress);
   const report = {
@@ -42,40 +35,21 @@ export function unfinishedCreation(
     overwritten: reports.flatMap(({ overwritten }) => overwritten),
     isUnknown: inDoubt !== undefined || reports.some(({ isUnknown }) => isUnknown),
   };
-  const canResend = Boolean(request.idempotencyKey ?? request.find);
   const records = recordsIn(progress);
   const whatExists = records && `yalst holds ${records}, which cannot be deleted.`;
   if (!inDoubt) {
-    const whatToDo = howToGoOn(attempt, cause, isRetryable(cause, report, canResend));
-    const advice = { whatExists: whatExists || 'Only a part of the input was written.', whatToDo };
+    // An upsert reads before it writes, so it is safe to repeat even after a write of unknown outcome.
+    const canResend = Boolean(request.find ?? (request.idempotencyKey && !report.isUnknown));
+    const whatToDo = howToGoOn(attempt, cause, canResend);
+    const advice = { whatExists: whatExists || 'The input was written only in part.', whatToDo };
     return new UnfinishedWrite(cause, report, attempt.ids, { ...advice, canResend });
   }
 
   const doubt = isReplay
     ? `It is not known whether an earlier request with this key created the ${inDoubt}. This one sent nothing. That one failed:`
     : `It is not known whether the ${inDoubt} was created.`;
-  const pendingId = inDoubt === 'operator' ? '' : pendingIdOf(attempt, inDoubt);
-  const lost = context.registry.lastSeen.pendingCreates.get(pendingId);
-  const advice: Advice = {
-    whatExists: `${whatExists} ${doubt}`.trim(),
-    whatToDo: [
-      inDoubt !== 'operator' &&
-        request.idempotencyKey &&
-        'No retry with the same key will create it.',
-      inDoubt === 'operator' && canResend
-        ? 'Send the same request again, which finds out and finishes the job.'
-        : lost
-          ? howToSettle(lost)
-          : HOW_TO_FIND_OUT[inDoubt],
-    ]
-      .filter(Boolean)
-      .join(' '),
-  };
-  return new UnfinishedWrite(cause, report, attempt.ids, {
-    ...advice,
-    canResend,
-    lostCreateId: lost?.id,
-  });
+  const next = { whatExists: `${whatExists} ${doubt}`.trim(), ...howToFindOut(attempt, inDoubt) };
+  return new UnfinishedWrite(cause, report, attempt.ids, next);
 }
 
 /** `finishedParts` are the parts that a correction has tried to change too late. */
@@ -96,14 +70,30 @@ export function keyNotComparable(): YalstError {
   return new YalstError('STATE_SECRET_MISMATCH', { message });
 }
 
+function howToFindOut(
+  attempt: Attempt,
+  noun: RecordKind,
+): { whatToDo: string; canResend: boolean; lostCreateId?: string } {
+  const { idempotencyKey, find } = attempt.request;
+  if (noun === 'operator') {
+    const canResend = Boolean(find ?? idempotencyKey);
+    const retry = 'Send the same request again, which finds out and finishes the job.';
+    return { whatToDo: canResend ? retry : HOW_TO_FIND_OUT.operator, canResend };
+  }
+  const lost = attempt.context.registry.lastSeen.pendingCreates.get(pendingIdOf(attempt, noun));
+  const warning = idempotencyKey ? 'No retry with the same key will create it. ' : '';
+  const whatToDo = warning + (lost ? howToSettle(lost) : HOW_TO_FIND_OUT[noun]);
+  return { whatToDo, canResend: false, lostCreateId: lost?.id };
+}
+
 function howToGoOn(
   { request, journal, parts }: Attempt,
   cause: YalstError,
-  canRetry: boolean,
+  canResend: boolean,
 ): string {
   const { idempotencyKey, find } = request;
   const withKey = idempotencyKey ? ' with the same key' : '';
-  if (canRetry) return `To go on, send the same request${withKey} again.`;
+  if (canResend && cause.retryable) return `To go on, send the same request${withKey} again.`;
   const refusal = cause instanceof InvalidInput ? 'Correct the input' : 'Have the license extended';
   const cure = isRefusal(cause) ? refusal : 'Remove the cause';
   if (find) return `${cure}, and send the upsert again. It goes on with the same records.`;
