@@ -85,10 +85,7 @@ describe('the alert on failed operations', () => {
 
   /** The counts that the rule in the docs adds up. */
   async function alertedOn(stack) {
-    const rules = readFileSync(
-      new URL('../../docs/guides/production.md', import.meta.url),
-      'utf8',
-    );
+    const rules = readFileSync(new URL('../../docs/guides/production.md', import.meta.url), 'utf8');
     const leftOut = new RegExp(`^code="(${/code!~"(.*?)"/.exec(rules)[1]})"$`);
     const samples = Object.entries(await samplesOf(stack, 'failed_operations_total'));
     return samples.filter(([labels, count]) => count > 0 && !leftOut.test(labels));
@@ -172,8 +169,7 @@ test('the mirror shows its records, completeness, age and hits', async () => {
 
 test("the process's own metrics are there, and so is each that the docs name", async () => {
   const text = await scrape(await startStack());
-  const read = (page) =>
-    readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), 'utf8');
+  const read = (page) => readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), 'utf8');
   const inAlerts = read('guides/production').match(/yalst_graphql_\w+?(?=(_count)?\b)/g);
   const inTable = [...read('reference/monitoring').matchAll(/^\| `([a-z]+_\w+)[{`]/gm)].map(
     ([, name]) => `yalst_graphql_${name}`,
