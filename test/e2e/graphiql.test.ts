@@ -5,7 +5,7 @@ import { startYalst } from '../support/stack.js';
 import { eventually, openStreams, rename } from '../support/streams.js';
 import { chromium } from './tools/index.js';
 
-const DEMO_TABS = ['Overview', 'Customer', 'Search', 'Trials', 'Provision', 'Errors', 'Changes'];
+const DEMO_TABS = ['Overview', 'Customer', 'Search', 'Trials', 'Upsert', 'Errors', 'Changes'];
 const LIVE_TABS = ['Overview', 'Customer', 'Search', 'Trials', 'Changes'];
 const SECRET = 's'.repeat(32);
 
@@ -99,15 +99,17 @@ test('/ leads to GraphiQL, where every tab runs against the demo', async () => {
     Customer: 'Hafenstraße',
     Search: 'Müritz Cycles',
     Trials: '"expiresOn"',
-    Provision: '"37-1"',
+    Upsert: 'CREATED',
     Errors: 'INVALID_EMAIL',
   };
   for (const [name, words] of Object.entries(results)) {
     await select(name);
     await run(words);
-    if (name === 'Provision' && process.env.SCREENSHOT)
+    if (name === 'Upsert' && process.env.SCREENSHOT)
       await page.screenshot({ path: process.env.SCREENSHOT });
   }
+  await select('Upsert');
+  await run('UNCHANGED');
   expect(page.url()).toBe(`${demo.origin}/graphql`);
 });
 
@@ -199,7 +201,7 @@ test("on one port, the demo's mutations never reach a real yalst, and each mode 
   const [demo, yalst] = [await startDemo(), await startYalst()];
   const { page, names, add, select, run } = await open(demo);
   await add('MineInTheDemo');
-  await select('Provision');
+  await select('Upsert');
 
   const live = await serve(yalst, await stop(demo));
   await run('Reload the page');

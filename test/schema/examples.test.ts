@@ -22,7 +22,7 @@ const EXPECTED = {
   },
   Search: { customers: { totalCount: 6, pageInfo: { hasNextPage: true } } },
   Trials: { sites: { nodes: { length: 5 } } },
-  Provision: { provisionCustomer: { operator: { id: '37-1/first' } } },
+  Upsert: { upsertCustomer: { outcome: 'CREATED', operator: { username: 'desk' } } },
   Errors: { updateCustomer: { __typename: 'ValidationError', code: 53 } },
 };
 

@@ -6,7 +6,7 @@ import { isLive } from './live';
 import { useRoute } from './route';
 import { Customer } from './screens/Customer';
 import { Customers } from './screens/Customers';
-import { Provision } from './screens/Provision';
+import { NewCustomer } from './screens/NewCustomer';
 import { Trials } from './screens/Trials';
 import { needsToken } from './token';
 
@@ -47,6 +47,6 @@ export function App(): ReactNode {
 
 function screenFor(section?: string, id?: string): ReactNode {
   if (section === 'trials') return <Trials />;
-  if (section === 'new') return <Provision />;
+  if (section === 'new') return <NewCustomer />;
   return id ? <Customer id={id} /> : <Customers />;
 }

@@ -14,6 +14,9 @@ graphql(`
         message
       }
     }
+    ... on ConflictError {
+      customerId
+    }
     ... on PartialWriteError {
       customerId
       siteId
@@ -27,6 +30,7 @@ graphql(`
       }
     }
     ... on OutcomeUnknownError {
+      lostCreateId
       overwritten {
         path
         previous
@@ -44,33 +48,42 @@ export interface Outcome {
   advice?: string;
   details?: string[];
   issues?: Issue[];
+  /** True if it is certain that the request has changed nothing. */
+  savedNothing?: boolean;
 }
 
-const NOTHING_SAVED = 'Nothing was saved.';
+export const NOTHING_SAVED = { summary: 'Nothing was saved.', savedNothing: true };
 const HALFWAY = 'Saving stopped halfway.';
+const LOST_CREATE =
+  'yalst has not answered, and may hold an empty record. Show this to an administrator.';
 
 export function outcomeOf(failure: FailureFragment): Outcome {
   const details = [failure.message];
   switch (failure.__typename) {
     case 'ValidationError':
       return {
-        summary: NOTHING_SAVED,
+        ...NOTHING_SAVED,
         advice: 'Correct the marked fields.',
         issues: failure.issues,
       };
     case 'ConflictError':
+      if (failure.reason !== 'EXTERNAL_ID_TAKEN') return { ...NOTHING_SAVED, details };
+      return {
+        ...NOTHING_SAVED,
+        details: [`Customer ${failure.customerId} has this external id.`],
+      };
     case 'LicenseError':
     case 'NotFoundError':
-      return { summary: NOTHING_SAVED, details };
+      return { ...NOTHING_SAVED, details };
     case 'UnavailableError':
-      return { summary: NOTHING_SAVED, advice: 'Try again in a moment.', details };
+      return { ...NOTHING_SAVED, advice: 'Try again in a moment.', details };
     case 'ConfigurationError':
     case 'UnexpectedError':
-      return { summary: `${NOTHING_SAVED} Tell an administrator.`, details };
+      return { ...NOTHING_SAVED, advice: 'Tell an administrator.', details };
     case 'PartialWriteError':
       return failure.issues.length > 0 ? refusedHalfway(failure) : stoppedHalfway(failure);
     case 'OutcomeUnknownError':
-      return stoppedHalfway(failure);
+      return failure.lostCreateId ? { summary: LOST_CREATE, details } : stoppedHalfway(failure);
     default:
       // The compiler refuses this line if a case is missing.
       return failure satisfies never;
@@ -109,15 +122,11 @@ function oldValues({ overwritten }: HalfwayFailure): string[] {
   return overwritten.map(({ path, previous }) => `${path} was “${previous ?? ''}”.`);
 }
 
-/** Whether the gateway has turned a request away for its token, before anything ran. */
-export function isTurnedAway(error: unknown): boolean {
-  return codeOf(error) === 'UNAUTHENTICATED' || codeOf(error) === 'FORBIDDEN';
-}
-
 /** For a request that has no result. Every form can be repeated without doing anything twice. */
 export function outcomeOfError(error: unknown): Outcome {
   const details = [explain(error)];
-  if (isTurnedAway(error)) return { summary: NOTHING_SAVED, details };
+  const code = codeOf(error);
+  if (code === 'UNAUTHENTICATED' || code === 'FORBIDDEN') return { ...NOTHING_SAVED, details };
   return {
     summary: 'It is not known whether this was saved.',
     advice: 'It is safe to send the form again.',

@@ -111,3 +111,19 @@ test('a link with a broken order and cursor leads back to the first page', async
   await eventually(async () => (await column(2))[0]).toBe('Avon Books');
   expect(await alert()).toBe('');
 });
+
+test("the search finds a site's id, a site's e-mail and an external id", async () => {
+  const { open, run } = await startBackOffice();
+  await run('mutation { updateCustomer(id: 3, input: { externalId: "K-4711" }) { __typename } }');
+  const { column, field } = await open('customers');
+  const found = {
+    '17-2': 'Avon Books',
+    'chat@donau-coffee.example': 'Donau Coffee',
+    'K-4711': 'Zürichsee Cycles',
+  };
+  for (const [words, company] of Object.entries(found)) {
+    await field('Search').fill(words);
+    await eventually(() => column(2)).toEqual([company]);
+  }
+  expect(await column(6)).toEqual(['K-4711']);
+});

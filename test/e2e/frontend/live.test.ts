@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../support/command.js';
+import { ERASE } from '../../support/history.js';
 import { eventually, startBackOffice, startRestartableBackOffice } from './back-office.js';
 
 const UPDATE = `mutation ($id: ID!, $input: CustomerInput!) {
@@ -49,6 +50,16 @@ test("a customer's history says who changed what, newest first, and has older pa
   await tab.press('Token');
   await tab.press('Forget token');
   await eventually(tab.status).toBe('Not live');
+});
+
+test('an erasure takes the earlier values off a page that is open', async () => {
+  const { open, run } = await startBackOffice();
+  const tab = await openLive(open, 'customers/17');
+  await run(UPDATE, { id: 17, input: { email: null } });
+  await eventually(tab.history).toContain('office@avon-books.example');
+  await run(ERASE, { id: 17 });
+  await eventually(tab.history).toMatch(/Earlier values were erased.*E-mail: erased/s);
+  expect(await tab.history()).not.toMatch(/office@|Not all details/);
 });
 
 test('every screen follows changes, over one stream', async () => {

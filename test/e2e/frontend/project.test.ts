@@ -36,7 +36,7 @@ test('npm start serves the page and the demo, and Ctrl-C stops both', async () =
 
   await eventually(() => output).toContain('Ctrl-C');
   const [pageUrl, graphiqlUrl] = output.match(/http:\S+/g);
-  const { page, column, fill, alert } = await openUrl(pageUrl);
+  const { page, column } = await openUrl(pageUrl);
   await eventually(() => column(2)).toHaveLength(10);
   await page.getByText('Live', { exact: true }).waitFor();
   await screenshot(page, '.png');
@@ -44,11 +44,11 @@ test('npm start serves the page and the demo, and Ctrl-C stops both', async () =
   const change = (field) => graphqlClient(graphiqlUrl).run(`mutation { ${field} { __typename } }`);
   await change('updateSite(id: "17-1", input: { license: { kind: FULL } })');
   await page.getByRole('link', { name: 'Avon Books' }).click();
-  await fill({ Notes: 'Asked for a third site' });
   await change('updateCustomer(id: 17, input: { email: "invoices@avon-books.example" })');
-  await eventually(alert).toContain('E-mail is now');
-  await eventually(() => page.getByRole('listitem').count()).toBe(2);
-  await screenshot(page, '-history.png');
+  await change('updateCustomer(id: 17, input: { active: false })');
+  await page.locator('.badge', { hasText: 'Suspended' }).waitFor();
+  await page.locator('.history').getByText('Suspended').waitFor();
+  await screenshot(page, '-customer.png');
 
   pressCtrlC();
   await closed;
@@ -75,7 +75,7 @@ test('a switch that misses an error type does not compile', async () => {
   expect(compiler.output).toMatch(/OutcomeUnknownError.*never/);
 });
 
-test("Apollo Client's relayStylePagination joins the pages of each order, as docs/guides/frontend.md says", async () => {
+test("Apollo Client's relayStylePagination joins the pages of each order", async () => {
   const { origin, database } = await startStack();
   addDemoData(database);
   const customers = relayStylePagination(['search', 'filter', 'orderBy']);

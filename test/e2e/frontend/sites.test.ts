@@ -83,11 +83,16 @@ test("the operator's password is set, and a refusal shows at its field", async (
 test('a customer is suspended and resumed, beside unsaved edits', async () => {
   const { open, database } = await startBackOffice();
   const { page, press, fill, alert } = await open('customers/17');
+  const status = async () => (await factsOf(page, 'Account')())['Last known status'];
+  await eventually(status).toBe('Not known');
   await fill({ Notes: 'Has not paid\nCall on Monday' });
   await press('Suspend');
   await press('Suspend customer');
   await eventually(alert).toBe('Avon Books is suspended.');
   expect(database.customers.get(17).active).toBe(false);
+  expect(await status()).toBe('Suspended');
+  const table = await open('customers?search=avon+books');
+  await eventually(() => table.column(2)).toEqual(['Avon Books Suspended']);
 
   await press('Save');
   await eventually(alert).toBe('Saved.');
@@ -95,9 +100,28 @@ test('a customer is suspended and resumed, beside unsaved edits', async () => {
   await press('Resume customer');
   await eventually(alert).toContain('Avon Books is active.');
   expect(database.customers.get(17).active).toBe(true);
+  expect(await status()).toBe('Active');
   await eventually(() => page.locator('.history li p').allInnerTexts()).toEqual([
     'Resumed',
     'Notes: “Has not paid\nCall on Monday”',
     'Suspended',
   ]);
+});
+
+test("an external id is given, shown and removed, and another customer's is refused", async () => {
+  const { open, run } = await startBackOffice();
+  await run('mutation { updateCustomer(id: 1, input: { externalId: "4711" }) { __typename } }');
+  const { page, press, fill, alert } = await open('customers/17');
+  await fill({ 'External id': '4711' });
+  await press('Save');
+  await eventually(alert).toMatch(/^Nothing was saved.\s+Customer 1 has this external id.$/);
+  for (const [typed, shown] of [
+    ['4712 ', '4712'],
+    ['', 'None'],
+  ]) {
+    await fill({ 'External id': typed });
+    await press('Save');
+    await eventually(alert).toBe('Saved.');
+    expect(await factsOf(page, 'Account')()).toMatchObject({ 'External id': shown });
+  }
 });

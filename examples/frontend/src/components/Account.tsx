@@ -11,6 +11,8 @@ graphql(`
   fragment Account on Customer {
     id
     company
+    externalId
+    lastKnownActive
   }
 `);
 
@@ -24,10 +26,21 @@ const SET_ACTIVE = graphql(`
   }
 `);
 
-export function Account({ customer }: { customer: AccountFragment }): ReactNode {
+interface Props {
+  customer: AccountFragment;
+  hasErrors: boolean;
+}
+
+export function Account({ customer, hasErrors }: Props): ReactNode {
   return (
     <section className="card stack" aria-label="Account">
-      <Facts facts={{ Status: 'Not known' }} />
+      <Facts
+        hasErrors={hasErrors}
+        facts={{
+          'External id': customer.externalId,
+          'Last known status': describeStatus(customer),
+        }}
+      />
       {/* yalst's own pages can change the status unseen, so both buttons are always there. */}
       <Actions
         forms={{
@@ -37,6 +50,12 @@ export function Account({ customer }: { customer: AccountFragment }): ReactNode 
       />
     </section>
   );
+}
+
+/** yalst cannot read the status, so the gateway knows only what it has written. */
+function describeStatus({ lastKnownActive }: AccountFragment): ReactNode {
+  if (lastKnownActive === null) return 'Not known';
+  return lastKnownActive ? 'Active' : <span className="badge">Suspended</span>;
 }
 
 interface StatusFormProps {

@@ -1,9 +1,9 @@
 import { useMutation } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
 import { graphql } from '../generated';
-import type { EditableFragment } from '../generated/graphql';
+import type { CustomerInput, EditableFragment } from '../generated/graphql';
 import { type Outcome, outcomeOf } from '../outcome';
-import { Field, trimmed } from './Field';
+import { Field } from './Field';
 import { Form } from './Form';
 import { Notice } from './Notice';
 
@@ -12,6 +12,7 @@ graphql(`
     __typename
     id
     version
+    externalId
     company
     contactPerson
     email
@@ -41,6 +42,7 @@ const FIELDS = [
   ['street', 'Street'],
   ['city', 'Postal code and city'],
   ['country', 'Country code'],
+  ['externalId', 'External id'],
   ['notes', 'Notes'],
 ] as const;
 type Name = (typeof FIELDS)[number][0];
@@ -73,7 +75,7 @@ export function CustomerForm({ latest, reload }: Props): ReactNode {
   }
 
   async function save(): Promise<Outcome> {
-    const variables = { id: seen.id, ifVersion: seen.version, input: trimmed(edits) };
+    const variables = { id: seen.id, ifVersion: seen.version, input: inputOf(edits) };
     const result = (await update({ variables })).data!.updateCustomer;
     if (result.__typename !== 'Customer') {
       return result.reason === 'STALE_VERSION' ? catchUp() : outcomeOf(result);
@@ -133,6 +135,13 @@ export function CustomerForm({ latest, reload }: Props): ReactNode {
         </Notice>
       )}
     </Form>
+  );
+}
+
+/** The gateway stores text exactly, and pasted text often ends in a space. Null empties a field. */
+function inputOf(edits: Draft['edits']): CustomerInput {
+  return Object.fromEntries(
+    Object.entries(edits).map(([name, text]) => [name, text.trim() || null]),
   );
 }
 

@@ -30,9 +30,3 @@ export function Field({ label, path, children }: Props): ReactNode {
     </div>
   );
 }
-
-/** The gateway stores text exactly, and pasted text often has a space at its end. */
-export function trimmed<Values extends Record<string, string>>(values: Values): Values {
-  const entries = Object.entries(values).map(([name, value]) => [name, value.trim()]);
-  return { ...values, ...Object.fromEntries(entries) };
-}

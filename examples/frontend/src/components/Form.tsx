@@ -89,5 +89,6 @@ export function Form(props: Props): ReactNode {
 function forUserWhoHasLeft(subject: string, outcome: Outcome): Outcome {
   const { summary, details = [], issues = [] } = outcome;
   const faults = issues.map((issue) => describeIssue(issue, labelOf(issue.path.at(-1) ?? '')));
-  return { ...outcome, summary: `${subject}: ${summary}`, details: [...details, ...faults] };
+  const named = summary.includes(subject) ? summary : `${subject}: ${summary}`;
+  return { ...outcome, summary: named, details: [...details, ...faults] };
 }

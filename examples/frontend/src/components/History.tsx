@@ -19,6 +19,8 @@ graphql(`
     }
     caller
     exact
+    erased
+    isErasure
     changes {
       field
       from
@@ -82,23 +84,24 @@ export function History({ customerId }: { customerId: string }): ReactNode {
 }
 
 function Event(event: EventFragment): ReactNode {
-  const { at, action, caller, exact, changes } = event;
+  const { at, action, caller, exact, erased, isErasure, changes } = event;
   return (
     <li>
       <strong>{titleOf(event)}</strong>
       {changes.map((change) => (
-        <p key={change.field}>{describe(change)}</p>
+        <p key={change.field}>{erased ? `${labelOf(change.field)}: erased` : describe(change)}</p>
       ))}
       <small>
         {new Date(at).toLocaleString()}
         {action !== 'GAP' && (caller ? `, by ${caller}` : ', outside the gateway')}
-        {action !== 'GAP' && !exact && '. Not all details are known.'}
+        {action !== 'GAP' && !exact && !erased && !isErasure && '. Not all details are known.'}
       </small>
     </li>
   );
 }
 
-function titleOf({ action, subject, siteId, site }: EventFragment): string {
+function titleOf({ action, subject, siteId, site, isErasure }: EventFragment): string {
+  if (isErasure) return 'Earlier values were erased';
   if (!subject) return 'Changes may be missing here';
   const name = site?.domain ?? siteId;
   const record = { CUSTOMER: 'Customer', SITE: `Site ${name}`, OPERATOR: `Operator of ${name}` };

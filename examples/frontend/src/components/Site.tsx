@@ -10,6 +10,7 @@ graphql(`
   fragment SiteCard on Site {
     ...Package
     email
+    unfinished
     firstOperator {
       id
       username
@@ -21,24 +22,26 @@ graphql(`
 
 interface Props {
   site: SiteCardFragment;
-  /** A field that has failed to load is null, like one that is empty. */
   hasErrors: boolean;
 }
 
 export function Site({ site, hasErrors }: Props): ReactNode {
-  const { id, domain, email, edition, maxOperators, firstOperator } = site;
+  const { id, domain, email, edition, license, maxOperators, firstOperator } = site;
   const name = domain ?? `Site ${id}`;
 
   return (
     <section className="card stack" aria-label={name}>
-      <h2>{name}</h2>
+      <h2>
+        {name} {site.unfinished && <span className="badge">Unfinished</span>}
+      </h2>
       <Facts
+        hasErrors={hasErrors}
         facts={{
           Site: id,
-          Edition: edition ? EDITIONS[edition] : 'Not known',
-          License: describeLicense(site),
+          Edition: edition && EDITIONS[edition],
+          License: license && describeLicense(license),
           Operators: maxOperators === 0 ? 'No limit' : `Up to ${maxOperators}`,
-          Login: firstOperator ? describeLogin(firstOperator) : hasErrors ? 'Not known' : 'None',
+          Login: firstOperator && describeLogin(firstOperator),
           'Transcripts go to': email,
         }}
       />
@@ -55,8 +58,7 @@ export function Site({ site, hasErrors }: Props): ReactNode {
   );
 }
 
-function describeLicense({ license }: SiteCardFragment): string {
-  if (!license) return 'Not known';
+function describeLicense(license: NonNullable<SiteCardFragment['license']>): string {
   if (license.kind === 'FULL') return 'Full';
   return `Trial${license.expired ? ', expired after' : ' until'} ${license.expiresOn}`;
 }

@@ -7,6 +7,7 @@ import { Heading } from '../components/Heading';
 import { History } from '../components/History';
 import { Notice } from '../components/Notice';
 import { Site } from '../components/Site';
+import { Unfinished } from '../components/Unfinished';
 import { graphql } from '../generated';
 import type { CustomerPageFragment, CustomerQuery } from '../generated/graphql';
 import { useLive } from '../live';
@@ -16,6 +17,7 @@ graphql(`
   fragment CustomerPage on Customer {
     ...Account
     ...Editable
+    unfinished
     sites {
       ...SiteCard
     }
@@ -44,6 +46,7 @@ export function Customer({ id }: { id: string }): ReactNode {
   const [customer, setCustomer] = useState(latest);
   if (latest && latest !== customer) setCustomer(latest);
   const failure = data?.customer.__typename === 'Customer' ? undefined : data?.customer;
+  const hasErrors = error !== undefined;
   const problem = error ? explain(error) : failure?.message;
 
   return (
@@ -63,9 +66,10 @@ export function Customer({ id }: { id: string }): ReactNode {
       <div className="columns">
         {customer && (
           <div className="stack">
-            <Account customer={customer} />
+            <Unfinished customer={customer} />
+            <Account customer={customer} hasErrors={hasErrors} />
             {customer.sites?.map((site) => (
-              <Site key={site.id} site={site} hasErrors={error !== undefined} />
+              <Site key={site.id} site={site} hasErrors={hasErrors} />
             ))}
             <CustomerForm
               latest={customer}

@@ -4,12 +4,31 @@ import { FROM_MIRROR } from '../client';
 import { Heading } from '../components/Heading';
 import { FIRST_PAGE, PagedTable, pageOf } from '../components/PagedTable';
 import { graphql } from '../generated';
-import type { CustomerOrder, CustomerOrderField } from '../generated/graphql';
+import type { CustomerOrder, CustomerOrderField, CustomerRowFragment } from '../generated/graphql';
 import { setParameters, useRoute } from '../route';
+
+graphql(`
+  fragment CustomerRow on Customer {
+    id
+    externalId
+    unfinished
+    lastKnownActive
+    company
+    contactPerson
+    city
+    country
+    sites {
+      id
+      domain
+      unfinished
+    }
+  }
+`);
 
 const CUSTOMERS = graphql(`
   query Customers(
     $search: String
+    $filter: CustomerFilter
     $orderBy: CustomerOrder
     $first: Int
     $after: String
@@ -18,6 +37,7 @@ const CUSTOMERS = graphql(`
   ) {
     customers(
       search: $search
+      filter: $filter
       orderBy: $orderBy
       first: $first
       after: $after
@@ -31,15 +51,7 @@ const CUSTOMERS = graphql(`
         ...Paging
       }
       nodes {
-        id
-        company
-        contactPerson
-        city
-        country
-        sites {
-          id
-          domain
-        }
+        ...CustomerRow
       }
     }
   }
@@ -62,7 +74,9 @@ export function Customers(): ReactNode {
   const { parameters } = useRoute();
   const search = parameters.get('search') ?? '';
   const orderBy = orderOf(parameters);
-  const variables = { search, orderBy, ...pageOf(parameters) };
+  const onlyUnfinished = parameters.has('unfinished');
+  const filter = onlyUnfinished ? { unfinished: true } : undefined;
+  const variables = { search, filter, orderBy, ...pageOf(parameters) };
   const query = useQuery(CUSTOMERS, { ...FROM_MIRROR, variables });
   const list = (query.data ?? (query.error ? undefined : query.previousData))?.customers;
   const sorting = orderBy.direction === 'ASC' ? 'ascending' : 'descending';
@@ -81,15 +95,27 @@ export function Customers(): ReactNode {
   return (
     <>
       <Heading>Customers</Heading>
-      <label className="search">
-        Search
-        <input
-          type="search"
-          placeholder="Company, city, e-mail, domain or id"
-          value={search}
-          onChange={(event) => searchFor(event.target.value)}
-        />
-      </label>
+      <div className="filters">
+        <label className="search">
+          Search
+          <input
+            type="search"
+            placeholder="Company, city, e-mail, domain or id"
+            value={search}
+            onChange={(event) => searchFor(event.target.value)}
+          />
+        </label>
+        <label>
+          <input
+            type="checkbox"
+            checked={onlyUnfinished}
+            onChange={() =>
+              setParameters({ unfinished: onlyUnfinished ? null : 'yes', ...FIRST_PAGE })
+            }
+          />{' '}
+          Only unfinished
+        </label>
+      </div>
       <PagedTable label="Customers" query={query} list={list}>
         <thead>
           <tr>
@@ -98,30 +124,39 @@ export function Customers(): ReactNode {
                 <button onClick={() => sortBy(field)}>{label}</button>
               </th>
             ))}
+            <th>External id</th>
             <th>Sites</th>
           </tr>
         </thead>
         <tbody>
-          {list?.nodes
-            .filter((customer) => customer !== null)
-            .map(({ id, company, contactPerson, city, country, sites }) => (
-              <tr key={id}>
-                <td>{id}</td>
-                <td className="title">
-                  <a href={`#/customers/${id}`}>{company ?? `Customer ${id}`}</a>
-                </td>
-                <td>{contactPerson}</td>
-                <td>{city}</td>
-                <td>{country}</td>
-                <td className="wide">
-                  {sites?.map((site) => (
-                    <div key={site.id}>{site.domain ?? site.id}</div>
-                  ))}
-                </td>
-              </tr>
-            ))}
+          {list?.nodes.map((customer) => customer && <Row key={customer.id} {...customer} />)}
         </tbody>
       </PagedTable>
     </>
+  );
+}
+
+function Row(customer: CustomerRowFragment): ReactNode {
+  const { id, externalId, company, contactPerson, city, country, sites } = customer;
+  return (
+    <tr>
+      <td>{id}</td>
+      <td className="title">
+        <a href={`#/customers/${id}`}>{company ?? `Customer ${id}`}</a>{' '}
+        {(customer.unfinished || sites?.some((site) => site.unfinished)) && (
+          <span className="badge">Unfinished</span>
+        )}{' '}
+        {customer.lastKnownActive === false && <span className="badge">Suspended</span>}
+      </td>
+      <td>{contactPerson}</td>
+      <td>{city}</td>
+      <td>{country}</td>
+      <td>{externalId}</td>
+      <td className="wide">
+        {sites?.map((site) => (
+          <div key={site.id}>{site.domain ?? site.id}</div>
+        ))}
+      </td>
+    </tr>
   );
 }
