@@ -169,7 +169,7 @@ test('simulate prints a URL and a key that work', async () => {
   expect((await client.hello()).customerCount).toBe(36);
 });
 
-describe('shutdown', () => {
+describe('shutdown', { tags: 'slow' }, () => {
   async function startWrite(env, fault) {
     const yalst = await startYalst();
     yalst.database.addCustomer();

@@ -66,28 +66,32 @@ const documents = fc.tuple(root, root, selectionOf(...customerParts), selectionO
   fragment SiteCard on Site ${siteCard} fragment Problem on YalstError { code }`,
 );
 
-test('random queries with fragments and directives give what graphql-js gives, each time', async () => {
-  let last;
-  const plugins = [{ onExecute: ({ args }) => void (last = args) }];
-  const { database, request } = await startStack({ plugins, cacheTtlMs: 60_000 });
-  addDemoData(database);
-  await request('{ sites { complete } }');
-  const { schema, contextValue } = last;
-  const variables = fc.record({ a: fc.boolean(), b: fc.boolean() }, { requiredKeys: ['a'] });
+test(
+  'random queries with fragments and directives give what graphql-js gives, each time',
+  { tags: 'slow' },
+  async () => {
+    let last;
+    const plugins = [{ onExecute: ({ args }) => void (last = args) }];
+    const { database, request } = await startStack({ plugins, cacheTtlMs: 60_000 });
+    addDemoData(database);
+    await request('{ sites { complete } }');
+    const { schema, contextValue } = last;
+    const variables = fc.record({ a: fc.boolean(), b: fc.boolean() }, { requiredKeys: ['a'] });
 
-  await fc.assert(
-    fc.asyncProperty(documents, variables, async (source, variableValues) => {
-      const document = parse(source);
-      expect(validate(schema, document)).toEqual([]);
-      const wanted = JSON.stringify(
-        await execute({ schema, document, variableValues, contextValue }),
-      );
-      for (let time = 0; time < 3; time++)
-        expect(JSON.stringify(await request(source, variableValues))).toBe(wanted);
-    }),
-    { seed: 11, numRuns: 150 },
-  );
-});
+    await fc.assert(
+      fc.asyncProperty(documents, variables, async (source, variableValues) => {
+        const document = parse(source);
+        expect(validate(schema, document)).toEqual([]);
+        const wanted = JSON.stringify(
+          await execute({ schema, document, variableValues, contextValue }),
+        );
+        for (let time = 0; time < 3; time++)
+          expect(JSON.stringify(await request(source, variableValues))).toBe(wanted);
+      }),
+      { seed: 11, numRuns: 150 },
+    );
+  },
+);
 
 test('a fragment that is skipped in one place stays in the other, however often it runs', async () => {
   const { database, request } = await startStack();

@@ -197,7 +197,7 @@ test.each([[{}], [[usePersistedOperations]], [[undefined]]])(
   },
 );
 
-describe('GATEWAY_PLUGINS', () => {
+describe('GATEWAY_PLUGINS', { tags: 'slow' }, () => {
   async function settingsWith(source) {
     const folder = scratchFolder();
     if (source) writeFileSync(join(folder, 'my plugins.mjs'), source);

@@ -47,6 +47,15 @@ describe('a token that names mutations', () => {
     });
   });
 
+  test('upserts, with the token that the manual shows', async () => {
+    const rights = 'upsertCustomer+createSite';
+    const { call } = await start({ tokens: tokensFor(rights) });
+    const upsert = `mutation { upsertCustomer(input: { customer: { externalId: "4711" } }) { ... on Upserted { outcome } } }`;
+    expect((await call(upsert, rights)).body.data.upsertCustomer.outcome).toBe('CREATED');
+    const lookUp = '{ customerByExternalId(externalId: "4711") { __typename } }';
+    expect(await call(lookUp, rights)).toEqual(lacks('read'));
+  });
+
   test('gets 403 for another mutation, however it is written, and no part runs', async () => {
     const { call, yalst, logs } = await start();
     const bodies = [
@@ -220,6 +229,17 @@ describe('the right admin', () => {
     for (const rights of ['read', 'write', SHOP])
       expect(await call(query, rights)).toEqual(lacks('admin'));
     expect(await call(query, 'admin')).toEqual(erased);
+  });
+
+  test.each([false, true])('alone allows a backup, with readOnly: %s', async (readOnly) => {
+    const status = async ({ origin }, headers) =>
+      (await fetch(`${origin}/backup`, { headers })).status;
+    const gateway = await start({ readOnly });
+    expect(await status(gateway)).toBe(401);
+    for (const rights of ['read', 'write', SHOP])
+      expect(await status(gateway, as(rights))).toBe(403);
+    expect(await status(gateway, as('admin'))).toBe(200);
+    expect(await status(await start({ tokens: undefined, readOnly }))).toBe(readOnly ? 403 : 200);
   });
 
   test('includes reading and writing', async () => {

@@ -1,8 +1,9 @@
-import { mkdtempSync, rmSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdtempSync, rmSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { ROOT, settingsFor, startProgram, whenServing } from '../../support/command.js';
+import { ERASE } from '../../support/history.js';
 import { addCustomers, ANY_AGE, callsOf, SITES_OF, whenComplete } from '../../support/mirror.js';
 import {
   CREATE_CUSTOMER,
@@ -269,18 +270,46 @@ test("a stream on either follows the other's writes, from the other's cursor", a
   }
 });
 
-test('the old release reads an erased history without its values, and goes on writing it', async () => {
-  addCustomers(world.yalst.database, 1);
-  await whenComplete(ours);
+test('the release reads erased events, and its two followers go on after an erasure', async () => {
+  addCustomers(world.yalst.database, 2);
+  const page = readFileSync(join(folder, 'docs/history.md'), 'utf8');
+  writeFileSync(join(folder, 'follow.mjs'), /```js\n(.*?)```/s.exec(page)[1]);
+  const [short, crm] = ['follow.mjs', 'examples/automation/crm-follower.js'].map((file) =>
+    startProgram(process.execPath, [join(folder, file)], { GATEWAY_URL: `${ours.origin}/graphql` }),
+  );
+  await Promise.all([short.printed(/Read 2/), crm.printed(/Copied 2/)]);
+  await rename(old, 1, ['Alice']);
+  world.yalst.database.customers.delete(1);
+  world.yalst.database.sites.delete('1-1');
+  expect((await ours.run(ERASE, { id: 1 })).erasedEvents).toBe(3);
+  await rename(old, 2, ['Bob']);
+
+  expect(await linesOn(old)).toEqual([
+    'UPDATED CUSTOMER 1 by anonymous, inexact: company ∅→∅',
+    'DELETED CUSTOMER 1, inexact:',
+    'DELETED SITE 1-1, inexact:',
+    'UPDATED CUSTOMER 1 by anonymous, inexact:',
+    'UPDATED CUSTOMER 2 by anonymous: company Firm 2→Bob',
+  ]);
+  await Promise.all([
+    short.printed(/UPDATED CUSTOMER 1 \[\]\n.*Bob/),
+    crm.printed(/Customer 2 is up/),
+  ]);
+  expect(crm.output).not.toMatch(/missed|Trying again/);
+});
+
+test('the old release reads and updates an upserted customer, which keeps its external id', async () => {
+  const UPSERT = `mutation { upsertCustomer(input: { customer: { externalId: "4711", company: "Acme" } }) {
+    ... on Upserted { outcome customer { id city } } } }`;
   const after = await presentOf(old);
-  await old.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } });
-  await ours.run('mutation { eraseCustomerHistory(customerId: 1) { __typename } }');
-  await old.run(UPDATE_CUSTOMER, { id: 1, input: { street: 'Seeweg' } });
-  for (const replica of [old, ours]) {
-    expect(await linesOn(replica, { after })).toEqual([
-      'UPDATED CUSTOMER 1 by anonymous, inexact: city ∅→∅',
-      'UPDATED CUSTOMER 1 by anonymous, inexact:',
-      'UPDATED CUSTOMER 1 by anonymous: street ∅→Seeweg',
-    ]);
-  }
+  expect((await ours.run(UPSERT)).outcome).toBe('CREATED');
+  expect((await old.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Ulm' } })).company).toBe('Acme');
+  expect(await ours.run(UPSERT)).toEqual({
+    outcome: 'UNCHANGED',
+    customer: { id: '1', city: 'Ulm' },
+  });
+
+  const lines = await linesOn(ours, { after });
+  expect(lines.join()).toContain('externalId ∅→4711');
+  expect(await linesOn(old, { after })).toEqual(lines);
 });
