@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
 import { createSealers } from '../../../src/admin/seal.js';
 import { StoreIdentity } from '../../../src/store/identity.js';
 import { addCustomers, FRESH, whenComplete } from '../../support/mirror.js';
 import { UPDATE_CUSTOMER } from '../../support/operations.js';
+import { startYalst } from '../../support/stack.js';
 import { eventsOn, keysLike, presentOf, startReplica, world } from './setup.js';
 
 let replica;
@@ -78,4 +80,19 @@ test("after a shortage, release 0.3's scan is not trusted, and our next one is",
 
   expect(await eventsOfNewCustomer()).toEqual(['GAP']);
   expect(await eventsOfNewCustomer()).toEqual(['CREATED 5']);
+});
+
+test('a stored scan that lacks its finds still opens as one', async () => {
+  const fixture = new URL('../../fixtures/mirror-v1-scan.json', import.meta.url);
+  const { apiKey, fields } = JSON.parse(readFileSync(fixture));
+  await replica.gateway.close();
+  await world.redis.client.flushAll();
+  world.yalst = await startYalst({ apiKey });
+  addCustomers(world.yalst.database, 3);
+  replica = await startReplica();
+  await whenComplete(replica);
+  await world.redis.client.hSet((await keysLike('mirror'))[0], fields);
+  await restart();
+
+  expect(await eventsOfNewCustomer()).toEqual(['GAP']);
 });
