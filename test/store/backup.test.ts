@@ -7,10 +7,10 @@ import { writeBackup } from '../../src/store/backup/format.js';
 import { StoreIdentity } from '../../src/store/identity.js';
 import { YalstError } from '../../src/yalst/errors/error.js';
 import { backUp, restoreInto } from '../support/backup.js';
-import { scratchFolder } from '../support/command.js';
+import { scratchFolder, settingsFor, startCommand } from '../support/command.js';
 import { changesIn } from '../support/history.js';
 import { PROVISION } from '../support/operations.js';
-import { listen, startGateway, startStack, startYalst } from '../support/stack.js';
+import { listen, startGateway, startStack } from '../support/stack.js';
 import { eventsIn, ORDER, OTHER_SECRET, testState, withGateway } from '../support/state-suite.js';
 
 const newFolder = () => ({ dataDir: join(scratchFolder(), 'data') });
@@ -91,6 +91,32 @@ describe('restore', () => {
       path,
     ]);
     expect(statSync(path).mode & 0o777).toBe(0o600);
+    expect((await (await startGateway(yalst, settings)).run(PROVISION, ORDER)).site.id).toBe('1-1');
+  });
+
+  test('that was killed is not served, and runs again', { tags: 'slow' }, async () => {
+    const { yalst, file, text } = await someBackup();
+    const entries = text.split('\n').slice(1, -2).map(JSON.parse);
+    const expiresAt = Date.now() + 3_600_000;
+    const more = Array.from({ length: 20_000 }, (_, n) => ({
+      type: 'key',
+      key: `k${n}`,
+      value: '{}',
+      expiresAt,
+    }));
+    writeFileSync(file, await textOf([more, entries], yalst));
+    const settings = newFolder();
+    const doomed = startCommand(['restore', file], {
+      ...settingsFor(yalst),
+      GATEWAY_DATA_DIR: settings.dataDir,
+    });
+    const log = join(settings.dataDir, `${StoreIdentity.of(yalst).id}.sqlite-restoring-wal`);
+    await vi.waitUntil(() => existsSync(log), { timeout: 30_000, interval: 2 });
+    doomed.child.kill('SIGKILL');
+    expect(await doomed.exit).toBeNull();
+
+    await expect(withGateway(yalst, settings, () => {})).rejects.toThrow('restore into it has not');
+    expect(await restoreInto(yalst, file, settings)).toMatch('20,001 idempotency keys');
     expect((await (await startGateway(yalst, settings)).run(PROVISION, ORDER)).site.id).toBe('1-1');
   });
 

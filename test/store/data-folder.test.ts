@@ -248,7 +248,7 @@ describe.runIf(process.platform === 'linux')('a full disk', { tags: 'slow' }, ()
     const send = ({ run }, key) => run(CREATE_CUSTOMER, { key });
     await withGateway(yalst, { dataDir }, (gateway) => send(gateway, 'before'));
     const full = await startWithRoom(1);
-    expect(full.output).not.toContain('runs in memory');
+    expect(full.output).toContain('disk may be full');
     await send(full, 'before');
     expect((await send(full, 'new')).reason).toBe('STORE_UNAVAILABLE');
     expect(yalst.count('customer.create')).toBe(1);

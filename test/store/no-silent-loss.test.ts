@@ -34,9 +34,11 @@ async function check(settings = yalst, isOptional = false) {
 }
 
 test("another address's state gets a warning that names the way to move it", async () => {
-  await inFolder(order);
   const moved = { ...yalst, url: yalst.url.replace('127.0.0.1', 'localhost') };
-  const warning = /another YALST_URL: \w{16}\.sqlite.*yalst-graphql backup.*yalst-graphql restore/;
+  await inFolder(whenComplete);
+  expect(await check(moved)).toMatch(/^ok /);
+  await inFolder(order);
+  const warning = /\w{16}\.sqlite .*another YALST_URL.*yalst-graphql backup.*yalst-graphql restore/;
   expect(await check(moved)).toMatch(new RegExp(`^warning .*${warning.source}.*\nok `));
   expect(await withGateway(moved, { dataDir }, warningsOf)).toMatch(warning);
 });

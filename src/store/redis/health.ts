@@ -108,7 +108,7 @@ export async function checkRedis(
     await redis.send(evaluate('return 1', ['yalst-graphql:check:a', 'yalst-graphql:check:b']));
 
     const { isEmpty, trouble } = await inspectState(redis, identity, 'check');
-    const warnings = findUnusedFiles(dataFolder, identity, { isRedisEmpty: isEmpty });
+    const warnings = await findUnusedFiles(dataFolder, identity, { isRedisEmpty: isEmpty });
     if (!(await hasBackupRights(redis, prefixOf(identity)))) warnings.push(BACKUP_RIGHTS_MISSING);
     return [
       { verdict: 'ok', text: 'Redis answers, and allows all that the gateway needs.' },

@@ -47,7 +47,7 @@ export function createRedisStore(
     if (trouble) report(trouble);
     if (hasLookedAtFolder || !dataFolder) return;
     hasLookedAtFolder = true;
-    for (const warning of findUnusedFiles(dataFolder, identity, { isRedisEmpty: isEmpty })) {
+    for (const warning of await findUnusedFiles(dataFolder, identity, { isRedisEmpty: isEmpty })) {
       logger.warn(warning);
     }
   }

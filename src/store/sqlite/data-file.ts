@@ -1,12 +1,4 @@
-import {
-  closeSync,
-  existsSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  readSync,
-  statSync,
-} from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { codeOf } from '../../util/code-of.js';
 import type { StoreIdentity } from '../identity.js';
@@ -127,13 +119,4 @@ export class DataFile {
 
 export function isHeldByAnother(error: unknown): boolean {
   return error instanceof Error && error.message.includes('database is locked');
-}
-
-/** The names of the data files in a folder. It opens none, since other gateways may hold them. */
-export function dataFilesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).filter((name) => /^[\da-f]{16}\.sqlite$/.test(name));
-  } catch {
-    return [];
-  }
 }

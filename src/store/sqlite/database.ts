@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { codeOf } from '../../util/code-of.js';
-import { type Driver, NULL_DRIVER, openDriver } from './driver.js';
+import { type Driver, loadLibsql, NULL_DRIVER } from './driver.js';
 
 export const IN_MEMORY = ':memory:';
 
@@ -54,12 +54,13 @@ export class Database {
    * or has a later format.
    */
   static async open(path: string): Promise<Database> {
+    const Libsql = await loadLibsql();
     if (path !== IN_MEMORY) {
       await mkdir(dirname(path), { recursive: true, mode: 0o700 });
       // SQLite gives its other files the rights of this one.
       await (await open(path, 'wx', 0o600).catch(ignoreExisting))?.close();
     }
-    const database = new Database(path, await openDriver(path));
+    const database = new Database(path, new Libsql(path, {}));
     try {
       await database.driver.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT');
       await database.driver.exec('PRAGMA synchronous = FULL; PRAGMA secure_delete = ON');
@@ -80,10 +81,8 @@ export class Database {
     path: string,
     read: (database: Database) => Promise<Result>,
   ): Promise<Result> {
-    const database = new Database(
-      path,
-      await openDriver(`${pathToFileURL(path).href}?immutable=1`),
-    );
+    const Libsql = await loadLibsql();
+    const database = new Database(path, new Libsql(`${pathToFileURL(path).href}?immutable=1`, {}));
     try {
       await database.readFormat();
       return await read(database);

@@ -14,11 +14,12 @@ export class SqliteUnavailable extends Error {
 }
 
 /** Loads libsql only now, so that a gateway on Redis runs without it. */
-export async function openDriver(path: string): Promise<Driver> {
-  const { default: Libsql } = await import('libsql/promise').catch((error: unknown) => {
+export async function loadLibsql(): Promise<typeof Libsql> {
+  try {
+    return (await import('libsql/promise')).default;
+  } catch (error) {
     throw new SqliteUnavailable(error);
-  });
-  return new Libsql(path, {});
+  }
 }
 
 /** Forgets whatever it is given, and so needs no libsql. */

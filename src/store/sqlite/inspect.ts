@@ -3,8 +3,8 @@ import { dirname } from 'node:path';
 import type { StoreIdentity } from '../identity.js';
 import { findingsOf, OTHER_SECRET_WARNING, type StoreFinding } from '../store.js';
 import { DataFile } from './data-file.js';
-import { Database, IN_MEMORY } from './database.js';
-import { SqliteUnavailable } from './driver.js';
+import { Database } from './database.js';
+import { loadLibsql, SqliteUnavailable } from './driver.js';
 import { holdsState, notedSecretId } from './secret.js';
 import type { DataFolder } from './storage.js';
 import { findUnusedFiles } from './unused-files.js';
@@ -21,9 +21,9 @@ export async function checkDataFolder(
   identity: StoreIdentity,
 ): Promise<StoreFinding[]> {
   const file = new DataFile(folder, identity);
-  const findings = findingsOf('warning', ...findUnusedFiles(folder, identity));
+  const findings = findingsOf('warning', ...(await findUnusedFiles(folder, identity)));
   try {
-    await (await Database.open(IN_MEMORY)).close();
+    await loadLibsql();
     file.requireWhole();
     requireWritable(file.path);
     if (file.size()) return [...findings, await inspectFile(file, identity)];

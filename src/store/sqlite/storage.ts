@@ -30,8 +30,9 @@ export class Storage {
   private readonly logError: ThrottledLog;
   private sealedBy: string;
   private fallback?: Fallback;
-  private opened?: { file: DataFile; inode: bigint; revisionFile?: number; hasLog?: boolean };
+  private opened?: { file: DataFile; inode: bigint; revisionFile?: number };
   private upgraded?: Promise<void>;
+  private hasLog = false;
 
   constructor(
     readonly database: Database,
@@ -53,7 +54,7 @@ export class Storage {
     identity: StoreIdentity,
     logger: Logger,
   ): Promise<Storage> {
-    for (const warning of findUnusedFiles(folder, identity)) logger.warn(warning);
+    for (const warning of await findUnusedFiles(folder, identity)) logger.warn(warning);
     const file = new DataFile(folder, identity);
     try {
       return await Storage.inFile(file, identity, logger);
@@ -93,7 +94,7 @@ export class Storage {
         // Without this marker the gateway reads the mirror anew, and the history gets a GAP.
         rmSync(file.neighbours.whole, { force: true });
       }
-      await storage.takeOver(file);
+      await storage.attach(file);
       return storage;
     } catch (error) {
       await database.close();
@@ -107,7 +108,9 @@ export class Storage {
     return (this.upgraded ??= database
       .upgrade()
       .then(() => database.transaction(() => noteSecretId(database, this.sealedBy)))
-      .then(() => void (this.opened && (this.opened.hasLog = true)))
+      .then(() => {
+        this.hasLog = true;
+      })
       .catch((error: unknown) => {
         this.upgraded = undefined;
         throw error;
@@ -144,7 +147,8 @@ export class Storage {
     return !this.identity.secretIds.includes(this.sealedBy);
   }
 
-  private async takeOver(file: DataFile): Promise<void> {
+  /** Remembers which file is open, and finds out which secret has sealed it. */
+  private async attach(file: DataFile): Promise<void> {
     const { database } = this;
     this.opened = { file, inode: statSync(file.path, { bigint: true }).ino };
     database.onChange = () => this.noteRevision();
@@ -152,9 +156,13 @@ export class Storage {
     if (await holdsState(database))
       this.sealedBy = (await notedSecretId(database)) ?? this.sealedBy;
     if (this.hasOtherSecret) this.logError(OTHER_SECRET_WARNING);
-    // A file that has its tables can still be read on a full disk.
     await this.upgrade().catch((error: unknown) => {
-      if (database.version === 0) throw error;
+      // A file that has its tables can be read on a full disk, and written once there is room.
+      if (database.version === 0 || /readonly/.test(String(error))) throw error;
+      this.logError(
+        'The data file cannot be written, and its disk may be full. Until it can, the gateway refuses every new idempotency key.',
+        { path: file.path, cause: file.explain(error) },
+      );
     });
   }
 
@@ -181,6 +189,6 @@ export class Storage {
   }
 
   private isLogGone(): boolean {
-    return this.opened?.hasLog === true && !existsSync(this.opened.file.neighbours.log);
+    return this.opened !== undefined && this.hasLog && !existsSync(this.opened.file.neighbours.log);
   }
 }
