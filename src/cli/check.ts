@@ -23,6 +23,7 @@ import { asYalstError, YalstError } from '../yalst/errors/error.js';
 import { RATE_LIMIT_ADVICE } from '../yalst/http/rate-limit.js';
 import type { Installation } from '../yalst/model/records.js';
 import { UnknownValue } from '../yalst/model/values.js';
+import { ignoreOutputErrors } from './print.js';
 
 const VARNISH_WARNING =
   'Varnish stands in front of yalst. It repeats a GET when its connection to yalst closes, so one create can make two customers. Set YALST_METHOD=post, or have Varnish pipe the calls to api.php.';
@@ -34,6 +35,7 @@ function report(verdict: 'FAILED' | Finding['verdict'], text: string): void {
 
 /** Reports whether the gateway can work with an installation, and gives the exit code. It only reads. */
 export async function check(settings: StateSettings): Promise<number> {
+  ignoreOutputErrors();
   const isStoreFit = await reportStore(settings);
   const failure = await checkYalst(settings);
   if (failure) reportFailure(failure);

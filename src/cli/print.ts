@@ -1,8 +1,13 @@
 import { CommandError } from './command-error.js';
 
+/** Keeps a reader that closes the pipe early, such as `head`, from ending the command with a crash. */
+export function ignoreOutputErrors(): void {
+  if (process.stdout.listenerCount('error') === 0) process.stdout.on('error', () => undefined);
+}
+
 /** Writes to standard output, and waits until the text is out, because the process exits after it. */
 export function print(text: string): Promise<void> {
-  if (process.stdout.listenerCount('error') === 0) process.stdout.on('error', () => undefined);
+  ignoreOutputErrors();
   return new Promise((resolve, reject) => {
     process.stdout.write(text, (error?: NodeJS.ErrnoException | null) => {
       // A reader such as `head` may close the pipe early, which is no fault.

@@ -45,22 +45,26 @@ describe('check', () => {
     ['get', { via: '1.1 cache (Varnish/7.1)' }, true],
     ['get', { via: '1.1 squid' }, false],
     ['post', { 'x-varnish': '32770' }, false],
-  ])('by %s, with the headers %j, warns of Varnish: %j', async (method, headers, warns) => {
-    const yalst = await startYalst();
-    const hello = await fetch(
-      `${yalst.url}/admin/api.php?cmd=hello&apikey=${yalst.apiKey}&clientcap=1.0`,
-    );
-    yalst.failOnce(
-      { cmd: 'hello' },
-      { answer: { status: 200, headers, body: await hello.text() } },
-    );
-    const { code, output } = await runCommand(['check'], {
-      ...settingsFor(yalst),
-      YALST_METHOD: method,
-    });
-    expect(code).toBe(0);
-    expect(/^warning +Varnish.*YALST_METHOD=post/m.test(output)).toBe(warns);
-  });
+  ])(
+    'by %s, with the headers %j, warns of Varnish: %j',
+    { tags: 'slow' },
+    async (method, headers, warns) => {
+      const yalst = await startYalst();
+      const hello = await fetch(
+        `${yalst.url}/admin/api.php?cmd=hello&apikey=${yalst.apiKey}&clientcap=1.0`,
+      );
+      yalst.failOnce(
+        { cmd: 'hello' },
+        { answer: { status: 200, headers, body: await hello.text() } },
+      );
+      const { code, output } = await runCommand(['check'], {
+        ...settingsFor(yalst),
+        YALST_METHOD: method,
+      });
+      expect(code).toBe(0);
+      expect(/^warning +Varnish.*YALST_METHOD=post/m.test(output)).toBe(warns);
+    },
+  );
 
   test('names the first customers that cannot be read, and goes on', async () => {
     const yalst = await startYalst({ quirks: { latin1: 'empty' } });
@@ -74,7 +78,7 @@ describe('check', () => {
   test.each([
     ['A &amp; B', 'html'],
     ["O\\'Neil", 'slashes'],
-  ])('suggests YALST_ESCAPING for %j, until it is set', async (company, kind) => {
+  ])('suggests YALST_ESCAPING for %j, until it is set', { tags: 'slow' }, async (company, kind) => {
     const yalst = await startYalst();
     yalst.database.addCustomer({ company: "A & B's", notes: 'C:\\temp' });
     yalst.database.addCustomer({ company });
@@ -92,20 +96,25 @@ describe('check', () => {
     ['post', false, 0, /65535 bytes reaches yalst.\nok .*takes a POST/],
     ['post', true, 1, /^FAILED .*unset YALST_METHOD/m],
     ['post', 'value', 0, /^ok .*Before its first update/m],
-  ])('by %s, says whether a POST works (ignored: %j)', async (method, ignoresPost, code, words) => {
-    const yalst = await startYalst({ quirks: { ignoresPost } });
-    yalst.database.addCustomer({ country: 'DE' });
-    const before = yalst.state();
-    expect(await runCommand(['check'], { ...settingsFor(yalst), YALST_METHOD: method })).toEqual({
-      code,
-      output: expect.stringMatching(words),
-    });
-    expect(yalst.state()).toEqual(before);
-    expect(yalst.writes()).toEqual([]);
-  });
+  ])(
+    'by %s, says whether a POST works (ignored: %j)',
+    { tags: 'slow' },
+    async (method, ignoresPost, code, words) => {
+      const yalst = await startYalst({ quirks: { ignoresPost } });
+      yalst.database.addCustomer({ country: 'DE' });
+      const before = yalst.state();
+      expect(await runCommand(['check'], { ...settingsFor(yalst), YALST_METHOD: method })).toEqual({
+        code,
+        output: expect.stringMatching(words),
+      });
+      expect(yalst.state()).toEqual(before);
+      expect(yalst.writes()).toEqual([]);
+    },
+  );
 
   test.each([403, 429])(
     'stops at a rate limiter that answers %i, and names both cures',
+    { tags: 'slow' },
     async (status) => {
       const yalst = await startYalst();
       for (let n = 0; n < 50; n++) yalst.database.addCustomer();
@@ -122,7 +131,7 @@ describe('check', () => {
     [25, 'YALST_API_KEY'],
     [{ status: 404 }, 'YALST_URL'],
     [11, 'again'],
-  ])('fails on %j', async (answer, words) => {
+  ])('fails on %j', { tags: 'slow' }, async (answer, words) => {
     const yalst = await startYalst();
     yalst.fault = () => ({ answer });
     expect(await runCommand(['check'], settingsFor(yalst))).toEqual({

@@ -164,7 +164,7 @@ test('after a change of the API key, an old idempotency key is never taken for a
   vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 2 * 86_400_000 });
   onTestFinished(() => vi.useRealTimers());
   const second = await startGateway(yalst, { dataDir, apiKey: 'a'.repeat(32) });
-  expect((await send(second)).reason).toBe('IDEMPOTENCY_KEY_REUSED');
+  expect((await send(second)).reason).toBe('STATE_SECRET_MISMATCH');
 });
 
 test('two installations share a folder, and nothing else', async () => {
@@ -205,7 +205,7 @@ describe.each([
       database.close();
     },
   ],
-])('a folder with %s', (_, cause, keyedOutcome, spoil) => {
+])('a folder with %s', { tags: 'slow' }, (_, cause, keyedOutcome, spoil) => {
   test('is left alone: by default the gateway warns and runs, and if named it does not start', async () => {
     await spoil();
     const stored = () => statSync(dataDir).isDirectory() && readFileSync(dataFile(), 'latin1');

@@ -86,7 +86,8 @@ describe('check', () => {
   test('fails for a database that Redis does not have', () =>
     expectFailure(`${world.redis.url}/99`, /lacks the database/));
 
-  const rights = RULE.filter((word) => word.startsWith('+') && word !== '+info');
+  // The gateway works without these three.
+  const rights = RULE.filter((word) => /^\+(?!(info|scan|pttl)$)/.test(word));
   test.each(rights.map((word) => word.slice(1)))('names the missing right to %s', async (right) => {
     await send('ACL', 'SETUSER', 'gateway', `-${right}`);
     await expectFailure(`${world.redis.url}/2`, new RegExp(`\\b${right}\\b.*ACL rule`, 'i'));

@@ -139,7 +139,9 @@ describe('two gateway processes', () => {
     const survivor = await serve(yalst, env);
     await survivor.run(PROVISION, { input });
     const calls = yalst.calls.map((call) =>
-      call.cmd.endsWith('.create') ? 'OutcomeUnknownError' : 'Provisioned',
+      ['customer.create', 'product.create'].includes(call.cmd)
+        ? 'OutcomeUnknownError'
+        : 'Provisioned',
     );
     expect(calls.length).toBeGreaterThan(12);
 
