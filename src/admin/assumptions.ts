@@ -14,7 +14,7 @@ export interface Finding {
   text: string;
 }
 
-/** Whether yalst looks at a site's operators before it looks at the parameters. Only reads. */
+/** Whether yalst looks at a site's operators before it looks at the parameters. It only reads. */
 export async function testCheckOrder(yalst: Commands, siteIds: string[]): Promise<Finding> {
   const assumption = 'Checks run in the order of their codes';
   for (const id of siteIds.slice(0, SITES_TO_ASK)) {
@@ -35,7 +35,7 @@ export async function testCheckOrder(yalst: Commands, siteIds: string[]): Promis
   };
 }
 
-/** Whether long values reach the script, up to the limit that the gateway is set to. Only reads. */
+/** Whether long values reach the script, up to the limit that the gateway is set to. It only reads. */
 export async function testLongValues(
   yalst: Commands,
   { method, maxUrlBytes }: { method: 'get' | 'post'; maxUrlBytes: number },
@@ -58,7 +58,7 @@ export async function testLongValues(
   return { verdict: 'confirmed', text: `A value of ${longest} bytes reaches yalst.` };
 }
 
-/** Whether a yalst that is called by GET would also take a POST. Only reads. */
+/** Whether a yalst that is called by GET would also take a POST. It only reads. */
 export async function testPost(byPost: Commands): Promise<Finding> {
   const answer = await byPost.hello().catch(asYalstError);
   if (!(answer instanceof YalstError)) {

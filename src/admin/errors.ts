@@ -3,7 +3,7 @@ import { customerIdOf } from '../yalst/model/ids.js';
 import { type Reason, REASONS } from '../yalst/errors/reasons.js';
 
 export interface Issue {
-  /** From the argument down: ["input", "email"]. */
+  /** Where the fault is, from the argument down: ["input", "email"]. */
   path: string[];
   code: number | null;
   reason: Reason;
@@ -92,7 +92,7 @@ export interface Advice {
   whatToDo: string;
 }
 
-/** The only failure after which yalst may differ from before. */
+/** A mutation has stopped halfway. This is the only failure after which yalst may differ from before. */
 export class UnfinishedWrite extends YalstError {
   /** The refused values, if they are what stopped it. */
   readonly issues: Issue[];

@@ -67,6 +67,9 @@ export class Registry {
    */
   async tryToSave(changes: RegistryChange[], locks: Lock[]): Promise<void> {
     if (!(await this.save(changes, locks).catch(asYalstError))) return;
+    // After a lock is lost, another replica may have changed the entries since.
+    const confirmations = await Promise.allSettled(locks.map((lock) => lock.confirm()));
+    if (confirmations.some(({ status }) => status === 'rejected')) return;
     for (const change of changes) this.entries.apply(tidy(change));
   }
 

@@ -1,8 +1,17 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { installationHash } from '../../../src/store/identity.js';
 import { FAULTS } from '../../support/faults.js';
-import { CREATE_CUSTOMER, PASSWORD, UPDATE_CUSTOMER } from '../../support/operations.js';
+import {
+  CREATE_CUSTOMER,
+  CREATE_OPERATOR,
+  LOGIN,
+  PASSWORD,
+  UPDATE_CUSTOMER,
+} from '../../support/operations.js';
 import { startRedisProxy } from '../../support/redis.js';
+import { startYalst } from '../../support/stack.js';
 import {
   BY_EXTERNAL_ID,
   DISMISS,
@@ -262,3 +271,37 @@ test(
   },
   15_000 * ROUNDS,
 );
+
+test("the registry's entries of version 1 still open, and so does a key with a lost operator", async () => {
+  const { apiKey, fields, records } = JSON.parse(
+    readFileSync(new URL('../../fixtures/registry-v1.json', import.meta.url)),
+  );
+  const { database } = (world.yalst = await startYalst({ apiKey }));
+  database.addCustomer({ company: 'Acme', email: 'office@acme.example' });
+  database.addCustomer();
+  for (const domain of ['acme.example', ''])
+    database.addSite(1, { domain, logins: [{ ...LOGIN }] });
+  const { origin, pathname: path } = new URL(`${world.yalst.url}/admin/api.php`);
+  const prefix = `yalst-graphql:${installationHash({ origin, path })}`;
+  await world.redis.client.hSet(`${prefix}:registry`, fields);
+  for (const [key, record] of Object.entries(records)) {
+    await world.redis.client.set(`${prefix}:record:${key}`, JSON.stringify(record));
+  }
+
+  const { run } = await startReplica();
+  const upsert = (input) => run(UPSERT, { input });
+  expect(
+    await upsert(orderWith({ customer: { active: false }, site: { edition: undefined } })),
+  ).toMatchObject({
+    outcome: 'UNCHANGED',
+    customer: { id: '1', lastKnownActive: false, passwordWasSet: true },
+    operator: { username: 'desk', name: 'Help Desk' },
+  });
+  expect(await upsert({ customer: { company: 'Half made' } })).toMatchObject({
+    outcome: 'CREATED',
+    customer: { id: '2' },
+  });
+  expect((await upsert({ customer: { externalId: 'lost' } })).reason).toBe('LOST_CREATE');
+  const retry = { id: '1-2', key: 'operator', input: ORDER.operator };
+  expect((await run(CREATE_OPERATOR, retry)).__typename).toBe('Operator');
+});

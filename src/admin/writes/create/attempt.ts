@@ -2,13 +2,13 @@ import type { Commands } from '../../../yalst/commands.js';
 import { asYalstError } from '../../../yalst/errors/error.js';
 import type { RecordIds } from '../../errors.js';
 import type { RecordKind } from '../../record-kind.js';
+import { resendAfterBlock } from '../resend.js';
 import type { WriteContext, WriteRequest, Writer } from '../writer.js';
 import type { Needs } from './check.js';
 import type { Journal } from './journal/journal.js';
 import { idOf } from './journal/part-state.js';
 import { hasBegun } from './journal/progress.js';
 import type { CreateRequest, Part } from './request.js';
-import { resendAfterBlock } from '../resend.js';
 
 /** One attempt at a creating mutation, as all of its steps see it. */
 export class Attempt {
@@ -43,6 +43,14 @@ export class Attempt {
       customerId: idOf(this.journal.stateOf('customer')) ?? parents?.customerId,
       siteId: idOf(this.journal.stateOf('site')) ?? parents?.siteId,
     };
+  }
+
+  /** The parts whose input no earlier attempt has had. */
+  get newParts(): Part[] {
+    const { decision } = this.journal;
+    if (decision.action === 'start') return this.parts;
+    const changed = decision.action === 'correct' ? decision.changed : [];
+    return this.parts.filter(({ noun }) => changed.includes(noun));
   }
 
   /** What must be checked for the parts that are still to be written. */

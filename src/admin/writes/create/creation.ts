@@ -1,10 +1,9 @@
 import { asYalstError, errorForCode, YalstError } from '../../../yalst/errors/error.js';
-import { OPERATOR, type OperatorValues, type Readable } from '../../../yalst/model/fields.js';
+import type { Readable } from '../../../yalst/model/fields.js';
 import type { Site } from '../../../yalst/model/records.js';
 import type { Dated } from '../../dated.js';
 import {
   isRefusal,
-  type Issue,
   refuseIfAny,
   StoppedWrite,
   UnfinishedWrite,
@@ -13,29 +12,21 @@ import {
 import type { RegistryChange } from '../../registry/entries.js';
 import { finished } from '../../registry/remembering.js';
 import type { Preflight } from '../fields/preflight.js';
-import { fieldValuesOf, keyIssues } from '../fields/validation.js';
+import { keyIssues } from '../fields/validation.js';
 import { type CustomerRecord, type Kind, type OperatorRecord, OPERATORS } from '../kinds.js';
 import { updateRecord, type UpdatePlan } from '../update-record.js';
 import type { WriteRequest, Writer } from '../writer.js';
 import { keyNotComparable, keyReused, unfinishedCreation } from './advice.js';
 import { Attempt } from './attempt.js';
-import { checkRequest } from './check.js';
-import { Fill } from './fill.js';
 import { withJournal } from './journal/journal.js';
 import { idOf } from './journal/part-state.js';
 import { hasBegun, partInDoubt } from './journal/progress.js';
-import { lockNames, requireFreeNames } from './names.js';
 import { createOperator } from './new-operator.js';
-import { isAnothers, Ownership, restartDeletedParts } from './ownership.js';
+import { NewRecordWriter } from './new-record.js';
+import { isAnothers, Ownership } from './ownership.js';
+import { issuesOf, prepare } from './prepare.js';
 import { RecordCreator } from './record-creator.js';
-import type {
-  CreateRequest,
-  CustomerPart,
-  OperatorPart,
-  Part,
-  RecordPart,
-  SitePart,
-} from './request.js';
+import type { CreateRequest, CustomerPart, OperatorPart, RecordPart, SitePart } from './request.js';
 
 /** The records of a request's parts, as yalst now holds them. */
 export interface Records {
@@ -61,10 +52,6 @@ export async function runCreation(
   );
 }
 
-function issuesOf({ issues = [] }: CreateRequest, parts: Part[]): Issue[] {
-  return [...issues, ...parts.flatMap((part) => part.issues)];
-}
-
 /** The one routine that finds or makes each part. It skips every step that an earlier attempt has finished. */
 class Creation {
   private readonly creator: RecordCreator;
@@ -77,13 +64,13 @@ class Creation {
   }
 
   async run(): Promise<Records> {
-    const { journal, writer } = this.attempt;
+    const { journal } = this.attempt;
     const { decision } = journal;
     if (decision.action === 'cannotCompare') throw keyNotComparable();
     try {
       if (decision.action === 'reject') throw keyReused(journal.progress, decision.finishedParts);
       if (decision.action === 'replay') return await this.replay();
-      return await this.work(() => writer.admit(() => this.prepare().then(() => this.carryOut())));
+      return await this.work();
     } finally {
       // Every use of a key renews its life.
       await journal.tryToSave();
@@ -91,13 +78,17 @@ class Creation {
     }
   }
 
-  /** Runs the steps, and turns a failure into the error that says what exists. */
-  private async work(steps: () => Promise<Records>): Promise<Records> {
+  /** Writes what is still to be written, and turns a failure into the error that says what exists. */
+  private async work(): Promise<Records> {
     const { attempt } = this;
-    const { journal, request } = attempt;
+    const { journal, request, writer } = attempt;
     try {
-      if (!request.find) refuseIfAny(issuesOf(request, this.newInput));
-      const records = await steps();
+      // An upsert's faults depend on what it finds.
+      if (!request.find) refuseIfAny(issuesOf(request, attempt.newParts));
+      const records = await writer.admit(async () => {
+        this.passed = await prepare(attempt);
+        return this.carryOut();
+      });
       await this.markFinished();
       journal.finish();
       return records;
@@ -123,43 +114,6 @@ class Creation {
     if (state?.name !== 'unknown') return this.carryOut();
     const cause = state.code === null ? new YalstError(state.reason) : errorForCode(state.code);
     throw unfinishedCreation(attempt, cause, { reports: [], isReplay: true });
-  }
-
-  /** The parts whose input no earlier attempt has had. */
-  private get newInput(): Part[] {
-    const { journal, parts } = this.attempt;
-    const { decision } = journal;
-    if (decision.action === 'start') return parts;
-    return parts.filter(
-      ({ noun }) => decision.action === 'correct' && decision.changed.includes(noun),
-    );
-  }
-
-  /** Finds out what exists, and checks all new input, before anything is written. */
-  private async prepare(): Promise<void> {
-    const { attempt } = this;
-    const { journal, request } = attempt;
-    await lockNames(attempt);
-    await restartDeletedParts(attempt);
-    if (request.find) {
-      attempt.parts = await request.find(attempt.context);
-      for (const { noun, found } of attempt.parts)
-        if (found) journal.note(noun, { type: 'found', id: found.id });
-      refuseIfAny(issuesOf(request, attempt.parts));
-    }
-    await requireFreeNames(attempt);
-
-    const { needs } = attempt;
-    const [first, second] = needs.parts.filter(
-      ({ found, changes }) => !found || changes.length > 0,
-    );
-    // The create of a record checks all parts itself, and so does an update that is the only write.
-    const checksItself = first?.found
-      ? !second
-      : first?.noun !== 'operator' && first && attempt.isToCreate(first.noun);
-    if (first && !checksItself && this.newInput.length > 0)
-      this.passed = await checkRequest(attempt.yalst, needs);
-    await journal.takeCorrection();
   }
 
   private async carryOut(): Promise<Records> {
@@ -197,16 +151,14 @@ class Creation {
     // The create itself has proved a site new. A customer is proved new by its first read.
     if (journal.stateOf(noun).name === 'created')
       await ownership.take({ isProvedNew: noun === 'site' });
-    return new Fill<Values, Item>(attempt, part, id, ownership).run();
+    return new NewRecordWriter<Values, Item>(attempt, part, id, ownership).run();
   }
 
   private async carryOutOperator(part: OperatorPart): Promise<OperatorRecord> {
     const { attempt } = this;
     const { siteId = '' } = attempt.ids;
     if (part.found) {
-      const changes = fieldValuesOf<OperatorValues>(OPERATOR.fields, part.input, part.path).filter(
-        ({ name }) => part.changes.some((change) => change.name === name),
-      );
+      const { changes } = part.found;
       if (changes.length > 0) await OPERATORS.lockAndRead(attempt.context, siteId);
       await this.update({ kind: OPERATORS, id: siteId, before: {}, changes });
       return { siteId, isOnlyOperator: part.found.isOnlyOperator };

@@ -8,10 +8,10 @@ import type { CustomerRecord, OperatorRecord } from '../kinds.js';
 import type { WriteRequest, Writer } from '../writer.js';
 import { runCreation } from './creation.js';
 import {
-  type CustomerInput,
+  type CustomerChanges,
   customerPart,
   operatorPart,
-  type SiteInput,
+  type SiteChanges,
   sitePart,
 } from './request.js';
 
@@ -20,8 +20,8 @@ interface Keyed {
 }
 
 export interface ProvisionInput {
-  customer: CustomerInput;
-  site?: SiteInput | null;
+  customer: CustomerChanges;
+  site?: SiteChanges | null;
   operator?: NewOperator | null;
 }
 
@@ -33,7 +33,7 @@ export interface Provisioned {
 
 export async function createCustomer(
   { writer }: { writer: Writer },
-  { input, idempotencyKey }: Keyed & { input?: CustomerInput | null },
+  { input, idempotencyKey }: Keyed & { input?: CustomerChanges | null },
   author: WriteRequest,
 ): Promise<CustomerRecord> {
   const parts = [customerPart(writer.yalst, input, ['input'])];
@@ -43,7 +43,7 @@ export async function createCustomer(
 
 export async function createSite(
   { writer }: { writer: Writer },
-  args: Keyed & { customerId: string; input?: SiteInput | null },
+  args: Keyed & { customerId: string; input?: SiteChanges | null },
   author: WriteRequest,
 ): Promise<Dated<Site>> {
   const customerId = CUSTOMER_ID.parse(args.customerId) ?? args.customerId;

@@ -77,9 +77,8 @@ export class Ownership {
       names: name && externalId ? [digestOfName({})] : undefined,
       requestedName: name && attempt.request.find && digestOfName(name),
     };
-    const outdated = entries.get(noun, id) ?? entries.get('operator', id);
     const changes: RegistryChange[] = [
-      ...(outdated ? entries.changesToForget(noun, id).filter((each) => each.kind !== noun) : []),
+      ...entries.changesToForget(noun, id).filter((each) => each.kind !== noun),
       { kind: noun, id, value },
       { kind: 'pending', id: pendingId },
     ];

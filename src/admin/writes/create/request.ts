@@ -4,6 +4,7 @@ import {
   type Input,
   NEW_OPERATOR_FIELDS,
   type NewOperator,
+  type OperatorValues,
   type Readable,
   type SiteValues,
 } from '../../../yalst/model/fields.js';
@@ -81,17 +82,17 @@ export interface OperatorPart extends PartBase<NewOperator> {
   noun: 'operator';
   input: NewOperator;
   /** Set if the site has an operator. `changes` then has only the fields that must be written. */
-  found?: { id: string; isOnlyOperator?: boolean };
+  found?: { id: string; isOnlyOperator?: boolean; changes: FieldValue<OperatorValues>[] };
   /** Set if the search has seen that the site has none. */
   isAbsent?: boolean;
 }
 
-export type CustomerInput = WithExternalId<Input<CustomerValues>>;
-export type SiteInput = WithExternalId<Input<SiteValues>>;
+export type CustomerChanges = WithExternalId<Input<CustomerValues>>;
+export type SiteChanges = WithExternalId<Input<SiteValues>>;
 
 export function customerPart(
   yalst: Commands,
-  input: CustomerInput | null | undefined,
+  input: CustomerChanges | null | undefined,
   path: string[],
 ): CustomerPart {
   const name = { company: input?.company, email: input?.email };
@@ -100,7 +101,7 @@ export function customerPart(
 
 export function sitePart(
   yalst: Commands,
-  input: SiteInput | null | undefined,
+  input: SiteChanges | null | undefined,
   path: string[],
 ): SitePart {
   return { ...recordPart(yalst, SITES, input, path), noun: 'site' };

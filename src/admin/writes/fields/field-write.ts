@@ -22,10 +22,10 @@ type FieldStatus =
 
 const UNKNOWN: FieldStatus[] = ['unknown', 'writePending', 'undoPending'];
 
-/** Writes fields of one record, one call each, and keeps account of what became of them. */
+/** Writes fields of one record, one call each, and notes what has become of each. */
 export class FieldWrite<Values, Item extends Readable<Values>> {
   private readonly statuses = new Map<Step<Values>, FieldStatus>();
-  /** The last read, unless a write has changed the record since. */
+  /** The record as it was last read. It is cleared when a write may have changed the record. */
   private latest?: Item;
 
   constructor(

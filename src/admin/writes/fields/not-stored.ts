@@ -7,8 +7,8 @@ const UTF8MB4 = "Leave the character out, or have yalst's database converted to 
 const WRITE_FAILED = [49, 64, 101, 111];
 
 /** What yalst's server did to a value, with the cure, if it is something that such servers do. */
-function knownAlteration(sent: string, held: string): string | undefined {
-  const escaping = escapingOf(sent, held);
+function knownAlteration(sent: string, stored: string): string | undefined {
+  const escaping = escapingOf(sent, stored);
   if (escaping === 'html') {
     return 'Its script turns characters such as & and " into HTML entities. Set YALST_ESCAPING=html.';
   }
@@ -16,26 +16,28 @@ function knownAlteration(sent: string, held: string): string | undefined {
     return 'Its script puts backslashes before quotes and backslashes. Set YALST_ESCAPING=slashes.';
   }
   const [start = ''] = sent.split(FOUR_BYTE_CHARACTER, 1);
-  if (start !== sent && start.trim() === held.trim()) {
+  if (start !== sent && start.trim() === stored.trim()) {
     return `Its database cut the text at an emoji or another four-byte character. ${UTF8MB4}`;
   }
-  if (held.split('?').length > sent.split('?').length) {
+  if (stored.split('?').length > sent.split('?').length) {
     return `Its database turned characters that it cannot hold into "?". ${UTF8MB4}`;
   }
-  if (sent === '0' && held === '') return 'Its script takes a lone "0" for empty. Add a character.';
-  if (held === '' && /\P{ASCII}/u.test(sent)) {
+  if (sent === '0' && stored === '')
+    return 'Its script takes a lone "0" for empty. Add a character.';
+  if (stored === '' && /\P{ASCII}/u.test(sent)) {
     return "It shows the field as empty, as PHP 5.4 does for Latin-1 text. Have yalst's database converted to UTF-8.";
   }
   return undefined;
 }
 
 /** The escaping that turns the one text into the other, if there is one. */
-export function escapingOf(sent: string, held: string): 'html' | 'slashes' | undefined {
-  return signsOfEscaping(held).find((kind) => unescapeText(held, kind).trim() === sent.trim());
+export function escapingOf(sent: string, stored: string): 'html' | 'slashes' | undefined {
+  return signsOfEscaping(stored).find((kind) => unescapeText(stored, kind).trim() === sent.trim());
 }
 
-export function notStored(sent: string, held: string): YalstError {
-  const cause = knownAlteration(sent, held) ?? "Someone may have changed it in yalst's own pages.";
+export function notStored(sent: string, stored: string): YalstError {
+  const cause =
+    knownAlteration(sent, stored) ?? "Someone may have changed it in yalst's own pages.";
   const message = `yalst answered "OK" but holds something else. ${cause}`;
   return new YalstError('VALUE_NOT_STORED', { message });
 }

@@ -13,7 +13,7 @@ import {
   matchCustomer,
 } from '../../registry/matching.js';
 import { digestOfName, isRecognised, isSameName } from '../../registry/names.js';
-import type { CustomerInput } from '../create/request.js';
+import type { CustomerChanges } from '../create/request.js';
 import { type CustomerRecord, CUSTOMERS } from '../kinds.js';
 import type { WriteContext } from '../writer.js';
 import { ambiguous, keepsChanging, lockIfExists, MAX_SEARCHES } from './search.js';
@@ -43,7 +43,7 @@ export class CustomerSearch {
   constructor(
     private readonly context: WriteContext,
     private readonly sync: MirrorSync,
-    private readonly input: CustomerInput,
+    private readonly input: CustomerChanges,
     /** Set once yalst's counts have shown that the index lacks customers. */
     private readonly isIndexOutdated: boolean,
   ) {}

@@ -5,7 +5,7 @@ import { sitesOf } from '../../lists/customer-sites.js';
 import { MirrorView, type ViewParts } from '../../mirror/view.js';
 import { customerIdOf } from '../../../yalst/model/ids.js';
 import { type Match, matchSite } from '../../registry/matching.js';
-import type { SiteInput } from '../create/request.js';
+import type { SiteChanges } from '../create/request.js';
 import { SITES } from '../kinds.js';
 import type { WriteContext } from '../writer.js';
 import { ambiguous, keepsChanging, lockIfExists, MAX_SEARCHES } from './search.js';
@@ -22,7 +22,7 @@ export async function findSite(
   context: WriteContext,
   admin: SearchParts,
   customerId: string,
-  input: SiteInput,
+  input: SiteChanges,
 ): Promise<Dated<Site> | undefined> {
   const { mirror, registry, locks } = context;
   async function match(sites: Candidate[]): Promise<Match<Candidate>> {

@@ -1,7 +1,7 @@
 import { asYalstError, errorForCode } from '../../../yalst/errors/error.js';
-import type { Readable } from '../../../yalst/model/fields.js';
+import { OPERATOR, type Readable } from '../../../yalst/model/fields.js';
 import { idsOf, RecordConflict } from '../../errors.js';
-import type { RegistryEntry } from '../../registry/entry.js';
+import type { Entries } from '../../registry/entries.js';
 import {
   describeChanges,
   type OperatorPart,
@@ -9,7 +9,7 @@ import {
   type RecordPart,
 } from '../create/request.js';
 import { stillNeeded } from '../fields/plan.js';
-import { ruleIssues, updateIssues } from '../fields/validation.js';
+import { dottedPath, fieldValuesOf, ruleIssues, updateIssues } from '../fields/validation.js';
 import type { WriteContext } from '../writer.js';
 
 /** These go only to a record that is new or unfinished, so that a nightly run never resets a password. */
@@ -17,12 +17,12 @@ const FIRST_TIME_FIELDS = ['password', 'mustResetPassword'];
 
 /** A part whose record exists, with only the fields that must be written. */
 export function foundPart<Values, Item extends Readable<Values> & { id: string }>(
-  { yalst }: WriteContext,
+  { yalst, registry }: WriteContext,
   part: RecordPart<Values, Item>,
   record: Item,
-  { unfinished }: RegistryEntry,
 ): RecordPart<Values, Item> {
   const { id } = record;
+  const unfinished = registry.lastSeen.get(part.kind.noun, id)?.unfinished;
   const changes = stillNeeded(part.changes, record).filter(
     ({ name }) => unfinished ?? !FIRST_TIME_FIELDS.includes(String(name)),
   );
@@ -30,15 +30,16 @@ export function foundPart<Values, Item extends Readable<Values> & { id: string }
   return { ...part, ...describeChanges(changes), issues, found: { id, record } };
 }
 
-/** Whether a part asks for anything but what the record and its entry hold. */
-export function differs(part: Part, entry: RegistryEntry): boolean {
-  const { changes } = part;
+/** The dotted paths of the fields in which a part's input differs from its record and from what is remembered. */
+export function changedPaths(part: Part, entries: Entries): string[] {
+  const entry = (part.found && entries.get(part.noun, part.found.id)) ?? {};
   const externalId = part.noun === 'operator' ? undefined : part.externalId;
   const hasNewId = externalId !== undefined && externalId.value !== (entry.externalId ?? null);
-  return (
-    hasNewId ||
-    changes.some(({ name, value }) => name !== 'active' || value !== entry.values?.active)
+  const fields: { name: string; value: unknown; path: string[] }[] = part.changes;
+  const changes = fields.filter(
+    ({ name, value }) => name !== 'active' || value !== entry.values?.active,
   );
+  return [...changes, ...(hasNewId ? [externalId] : [])].map(dottedPath);
 }
 
 /** Finds out whether a site has an operator, and what must be written to it. A remembered one costs no call. */
@@ -53,15 +54,22 @@ export async function findOperator(
   const { values: confirmed, sentValues } = entries.get('operator', siteId) ?? {};
   const values = confirmed ?? sentValues;
   const isUnfinished = entries.get('site', siteId)?.unfinished ?? sentValues !== undefined;
-  const changes = part.changes.filter(({ name }) =>
-    name === 'name' ? input.name !== values?.name : name === 'password' && isUnfinished,
+  const changes = fieldValuesOf(
+    OPERATOR.fields,
+    {
+      name: input.name === values?.name ? undefined : input.name,
+      password: isUnfinished ? input.password : undefined,
+    },
+    part.path,
   );
   const isOtherLogin = values?.username !== undefined && values.username !== input.username;
   const found = (toWrite: typeof changes, isOnlyOperator?: boolean): OperatorPart => ({
     ...part,
-    ...describeChanges(toWrite),
+    ...describeChanges(
+      part.changes.filter(({ name }) => toWrite.some((each) => each.name === name)),
+    ),
     issues: toWrite.flatMap(ruleIssues),
-    found: { id: siteId, isOnlyOperator },
+    found: { id: siteId, isOnlyOperator, changes: toWrite },
   });
 
   const lastRead = mirror.operators.get(siteId);

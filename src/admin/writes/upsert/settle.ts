@@ -2,7 +2,7 @@ import type { RegistryChange } from '../../registry/entries.js';
 import type { PendingCreate } from '../../registry/entry.js';
 import type { CustomerName } from '../../registry/matching.js';
 import { digestOfName, isSameName } from '../../registry/names.js';
-import type { CustomerInput, SiteInput } from '../create/request.js';
+import type { CustomerChanges, SiteChanges } from '../create/request.js';
 import { blockedBy } from '../lost-creates.js';
 import type { WriteContext } from '../writer.js';
 
@@ -11,7 +11,7 @@ import type { WriteContext } from '../writer.js';
 
 export async function settleLostCustomer(
   context: WriteContext,
-  input: CustomerInput,
+  input: CustomerChanges,
   found: (CustomerName & { id: string }) | undefined,
 ): Promise<void> {
   const entries = await context.registry.read();
@@ -28,7 +28,7 @@ export async function settleLostCustomer(
 
 export async function settleLostSite(
   context: WriteContext,
-  { customerId, input }: { customerId: string; input: SiteInput },
+  { customerId, input }: { customerId: string; input: SiteChanges },
   foundId: string | undefined,
 ): Promise<void> {
   const entries = await context.registry.read();

@@ -11,17 +11,17 @@ import { writeFields } from '../write-fields.js';
 import type { Attempt } from './attempt.js';
 import {
   inStagesOfNew,
-  planFill,
+  planNewRecord,
   takeOutUnreadable,
   unreadableIssue,
   withoutTexts,
-} from './fill-plan.js';
+} from './new-record-plan.js';
 import type { Ownership } from './ownership.js';
 import { NotNew } from './record-creator.js';
 import type { RecordPart } from './request.js';
 
 /** Writes the fields of a record that the request has made. What was written stays, and a retry goes on. */
-export class Fill<Values, Item extends Readable<Values>> {
+export class NewRecordWriter<Values, Item extends Readable<Values>> {
   private fields?: FieldWrite<Values, Item>;
 
   constructor(
@@ -122,7 +122,7 @@ export class Fill<Values, Item extends Readable<Values>> {
   }
 
   private plan(before: Item): Step<Values>[] {
-    const { steps, issues } = planFill(this.part, before, this.earlierFields());
+    const { steps, issues } = planNewRecord(this.part, before, this.earlierFields());
     refuseIfAny(issues);
     return steps;
   }

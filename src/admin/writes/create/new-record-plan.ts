@@ -12,7 +12,7 @@ import type { RecordPart } from './request.js';
 const ALTERED_BY_SOME = /[^\p{ASCII}]|["'&<>\\]/u;
 
 /** The input's fields that a new record lacks, and yalst's own values for those that a correction leaves out. */
-export function planFill<Values, Item extends Readable<Values>>(
+export function planNewRecord<Values, Item extends Readable<Values>>(
   { kind, changes, path }: RecordPart<Values, Item>,
   before: Item,
   earlier: { defaults?: unknown; written: string[]; applied: string[] },
