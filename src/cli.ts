@@ -70,7 +70,7 @@ async function main(): Promise<number> {
         encoding: options.encoding,
         applies: options.apply,
         setsPasswords: options['set-passwords'],
-        usesNewKeys: options['new-keys'],
+        dismissesLostCreates: options['new-keys'],
       });
     }
     case 'backup': {

@@ -1,5 +1,4 @@
-import { randomUUID } from 'node:crypto';
-import { realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { stat, writeFile } from 'node:fs/promises';
 import { stringify } from 'csv-stringify/sync';
 import { codeOf } from '../util/code-of.js';
 import { customerIdOf } from '../yalst/model/ids.js';
@@ -7,6 +6,7 @@ import type { GatewayClient } from './client/gateway-client.js';
 import { readSnapshot, type Snapshot } from './client/snapshot.js';
 import { CommandError } from './command-error.js';
 import { counted, print } from './print.js';
+import { replaceFile } from './replace-file.js';
 import { toCell } from './table/cell-text.js';
 import { type Cells, EXPORTED_COLUMNS } from './table/columns.js';
 import type { HeldRecord } from './table/records.js';
@@ -21,13 +21,15 @@ export async function exportTable(
   }
   const snapshot = await readSnapshot(gateway);
   for (const warning of snapshot.warnings) console.error(`Warning: ${warning} Its cell is empty.`);
+  if (snapshot.stateFailure)
+    console.error(`Warning: ${snapshot.stateFailure} Their cells are empty.`);
   const csv = toCsv(snapshot, delimiter);
   if (file === undefined) {
     await print(csv);
     return 0;
   }
 
-  await replaceFile(file, csv).catch((error: unknown) => {
+  await writeExport(file, csv).catch((error: unknown) => {
     throw new CommandError(`${file} cannot be written (${codeOf(error)}).`);
   });
   const { customers, sites } = snapshot;
@@ -65,16 +67,8 @@ function rowOf(customer: HeldRecord, site?: HeldRecord): string[] {
 }
 
 /** Writes the whole text, or leaves what was there. */
-async function replaceFile(path: string, text: string): Promise<void> {
+async function writeExport(path: string, text: string): Promise<void> {
   const existing = await stat(path).catch(() => undefined);
   if (existing && !existing.isFile()) return writeFile(path, text);
-
-  const target = existing ? await realpath(path) : path;
-  const draft = `${target}.${randomUUID()}.tmp`;
-  try {
-    await writeFile(draft, text, { mode: existing?.mode });
-    await rename(draft, target);
-  } finally {
-    await rm(draft, { force: true });
-  }
+  await replaceFile(path, (draft) => writeFile(draft, text, { mode: existing?.mode }));
 }

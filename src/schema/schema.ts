@@ -13,6 +13,7 @@ import './site-list.js';
 import './operator.js';
 import './provisioning.js';
 import './upsert.js';
+import './unfinished-keys.js';
 import './history.js';
 
 // The oldest version that has all we use, so that every Federation 2 router takes it.

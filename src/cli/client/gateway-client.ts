@@ -38,6 +38,8 @@ export class OperationFailed extends CommandError {}
 
 /** Sends operations to a running gateway. One that gives no result throws a CommandError. */
 export class GatewayClient {
+  /** If it is set, every request carries it, and the history names it in each event. */
+  requestId?: string;
   private readonly url: URL;
   private readonly queries = new Map<object, string>();
 
@@ -121,7 +123,12 @@ export class GatewayClient {
     const token = clientToken ? { authorization: `Bearer ${clientToken}` } : {};
     return request(url, {
       ...options,
-      headers: { 'user-agent': 'yalst-graphql', ...token, ...headers },
+      headers: {
+        'user-agent': 'yalst-graphql',
+        'x-request-id': this.requestId,
+        ...token,
+        ...headers,
+      },
     });
   }
 }

@@ -3,15 +3,24 @@ import { customerIdOf } from '../../yalst/model/ids.js';
 import type { Installation } from '../../yalst/model/records.js';
 import { CommandError } from '../command-error.js';
 import { counted, showStatus } from '../print.js';
+import type { Cells } from '../table/columns.js';
 import { customerRecord, type HeldRecord, siteRecord } from '../table/records.js';
 import type { Answer, GatewayClient } from './gateway-client.js';
-import { CustomersDocument, InstallationDocument, SitesDocument } from './generated/operations.js';
+import {
+  CustomersDocument,
+  FirstOperatorDocument,
+  InstallationDocument,
+  SitesDocument,
+} from './generated/operations.js';
 
 /** A list that is still being read keeps its request waiting for longer than this. */
 const QUICK_ANSWER_MS = 5000;
 const MAX_QUICK_ANSWERS = 3;
 
-export const NO_CACHE = { 'cache-control': 'no-cache' };
+const NO_CACHE = { 'cache-control': 'no-cache' };
+const ANY_AGE = { 'cache-control': 'max-stale' };
+/** These come from the gateway's state, and fail together. */
+const REMEMBERED = ['externalId', 'unfinished', 'createdAt', 'lastKnownActive', 'passwordWasSet'];
 
 /** All that yalst holds, read after the command began. */
 export interface Snapshot {
@@ -20,6 +29,8 @@ export interface Snapshot {
   sites: HeldRecord[];
   /** Names each value that the schema cannot express. Its cell is empty. */
   warnings: string[];
+  /** Why the gateway cannot tell what it remembers, such as the external ids. */
+  stateFailure?: string;
 }
 
 interface Page<Node> {
@@ -33,6 +44,7 @@ interface List<Node> {
   nodes: Node[];
   unreadable: string[];
   warnings: string[];
+  stateFailure?: string;
 }
 
 export async function readSnapshot(gateway: GatewayClient): Promise<Snapshot> {
@@ -64,10 +76,31 @@ export async function readSnapshot(gateway: GatewayClient): Promise<Snapshot> {
       customers: customers.nodes.map(customerRecord),
       sites: sites.nodes.map(siteRecord),
       warnings: [...customers.warnings, ...sites.warnings],
+      stateFailure: customers.stateFailure ?? sites.stateFailure,
     };
   } finally {
     showStatus('');
   }
+}
+
+/**
+ * The cells that the gateway remembers of a site's operator, or undefined if there is none or yalst
+ * does not tell. Like an upsert, it trusts that a known operator is still there.
+ */
+export async function readOperator(
+  gateway: GatewayClient,
+  siteId: string,
+): Promise<Cells | undefined> {
+  for (const age of [ANY_AGE, NO_CACHE]) {
+    const { result } = await gateway.send(FirstOperatorDocument, { siteId }, age);
+    const operator = 'firstOperator' in result ? result.firstOperator : null;
+    if (operator)
+      return {
+        operatorUsername: operator.username ?? undefined,
+        operatorName: operator.name ?? undefined,
+      };
+  }
+  return undefined;
 }
 
 async function readList<Node extends { id: string }>(
@@ -82,8 +115,10 @@ async function readList<Node extends { id: string }>(
     for (const { message, path } of errors) {
       const [, , index, field] = path;
       const node = result.nodes[Number(index)];
-      if (node) list.warnings.push(`The ${String(field)} of ${noun} ${node.id}: ${message}`);
-      else list.unreadable.push(message);
+      if (!node) list.unreadable.push(message);
+      else if (REMEMBERED.includes(String(field)))
+        list.stateFailure = `The external ids cannot be read: ${message}`;
+      else list.warnings.push(`The ${String(field)} of ${noun} ${node.id}: ${message}`);
     }
     if (!result.pageInfo.hasNextPage) return list;
     after = result.pageInfo.endCursor;

@@ -1,6 +1,7 @@
 import { severalAtATime } from '../../util/several-at-a-time.js';
 import { OperationFailed, REQUESTS_AT_A_TIME } from '../client/gateway-client.js';
 import { CommandError } from '../command-error.js';
+import { MultiMap } from './directory.js';
 import { actionOf, type Plan } from './plan.js';
 import type { Fault, Row, Target } from './row.js';
 import { writeCustomer, WriteFailed, writeSite, type Writing } from './writes.js';
@@ -22,45 +23,50 @@ export async function applyPlan(
 ): Promise<Outcome> {
   const rows = plan.rows.filter((row) => ['create', 'update'].includes(actionOf(row)));
   const outcome: Outcome = { rows, done: new Set(), failed: new Map() };
-  const customers = new Map<Target, Promise<string>>();
-  const sites = new Map<Target, Promise<void>>();
+  const rowsOf = new MultiMap<Target, Row>();
+  for (const row of rows) if (row.customer) rowsOf.add(row.customer, row);
 
-  async function applyRow(row: Row): Promise<void> {
-    const { customer, site } = row;
-    if (!customer || signal.aborted || outcome.stoppedBy) return;
-    try {
-      const customerId = await once(customers, customer, () => writeCustomer(writing, customer));
-      if (site) await once(sites, site, () => writeSite(writing, site, customerId));
-      outcome.done.add(row);
-    } catch (error) {
-      if (error instanceof WriteFailed) outcome.failed.set(row, error.faults);
-      else if (error instanceof OperationFailed)
-        outcome.failed.set(row, [{ message: error.message }]);
-      else if (error instanceof CommandError) outcome.stoppedBy ??= error;
-      else throw error;
+  /** The rows of one customer go one after the other, and those of one record share its write. */
+  async function applyRowsOf([customer, own]: [Target, Row[]]): Promise<void> {
+    let customerId: string | undefined;
+    let failed: Row | undefined;
+    const written = new Set<Target>();
+    for (const row of own.toSorted((one, other) => turnOf(one) - turnOf(other))) {
+      const { site } = row;
+      if (signal.aborted || outcome.stoppedBy) return;
+      try {
+        if (failed && turnOf(row) > 0 && !(site && written.has(site))) {
+          throw new WriteFailed([
+            { message: `It waits for row ${failed.number}, which has failed.` },
+          ]);
+        }
+        if (customerId === undefined) customerId = await writeCustomer(writing, customer, site);
+        else if (site && !written.has(site)) await writeSite(writing, site, customerId);
+        if (site) written.add(site);
+        outcome.done.add(row);
+      } catch (error) {
+        // The gateway would take a site that this row has left unfinished in place of a later row's.
+        if (!customer.held || (site && (!site.held || site.held.unfinished))) failed ??= row;
+        noteFailure(outcome, row, error);
+      }
+      onProgress(outcome);
     }
-    onProgress(outcome);
   }
 
-  // A create may go on with the site that another row has adopted. That row's version is then stale.
-  const adoptsSite = ({ site }: Row): boolean => site?.isAdopted === true;
   onProgress(outcome);
-  await severalAtATime(
-    rows.filter((row) => !adoptsSite(row)),
-    REQUESTS_AT_A_TIME,
-    applyRow,
-  );
-  await severalAtATime(rows.filter(adoptsSite), REQUESTS_AT_A_TIME, applyRow);
+  await severalAtATime(rowsOf.entries(), REQUESTS_AT_A_TIME, applyRowsOf);
   return outcome;
 }
 
-/** The rows of one record share its write. */
-function once<Result>(
-  writes: Map<Target, Promise<Result>>,
-  target: Target,
-  write: () => Promise<Result>,
-): Promise<Result> {
-  const writing = writes.get(target) ?? write();
-  writes.set(target, writing);
-  return writing;
+/** Sites that were found by their names go first, then the half-made ones, and then the new ones. */
+function turnOf({ customer, site }: Row): number {
+  if (site) return site.held ? Number(site.isAdopted === true) : 2;
+  return customer?.held ? 0 : 3;
+}
+
+function noteFailure(outcome: Outcome, row: Row, error: unknown): void {
+  if (error instanceof WriteFailed) outcome.failed.set(row, error.faults);
+  else if (error instanceof OperationFailed) outcome.failed.set(row, [{ message: error.message }]);
+  else if (error instanceof CommandError) outcome.stoppedBy ??= error;
+  else throw error;
 }

@@ -1,4 +1,4 @@
-import { fieldValuesOf, ruleIssues } from '../../admin/writes/fields/validation.js';
+import { fieldValuesOf, keyIssues, ruleIssues } from '../../admin/writes/fields/validation.js';
 import { errorForCode } from '../../yalst/errors/error.js';
 import {
   CUSTOMER,
@@ -16,8 +16,12 @@ import {
   COLUMNS_OF,
   entriesOf,
   hasAny,
+  EXTERNAL_ID_COLUMNS,
   ID_COLUMNS,
+  isAmong,
+  NAME_COLUMNS,
   type RecordKind,
+  VERSIONED_COLUMNS,
 } from '../table/columns.js';
 import { customerInput, operatorInput, siteInput } from '../table/records.js';
 import { parseVersionCell } from '../table/version.js';
@@ -46,7 +50,11 @@ export function ruleFaults(row: Row, installation: Installation): Fault[] {
   const operatorFaults = hasAny(changes, COLUMNS_OF.operator)
     ? check('operator', NEW_OPERATOR_FIELDS, operatorInput(changes))
     : [];
+  const idFaults = entriesOf(changes, EXTERNAL_ID_COLUMNS).flatMap(([column, id]) =>
+    keyIssues(id || null, ['It']).map(({ message }) => ({ column, message })),
+  );
   return [
+    ...idFaults,
     ...check('customer', CUSTOMER.fields, customerInput(changes)),
     ...check('site', SITE.fields, siteInput(changes)),
     ...operatorFaults.filter(({ column }) => !site?.hasOperator || (column && column in changes)),
@@ -62,14 +70,13 @@ export function checkAgreement(
   for (const column of rows.length > 1 ? columns : []) {
     const rowsByValue = new MultiMap<string, Row>();
     // What rows are matched by is the same in any letter case.
-    const isCaseless =
-      ['company', 'email', 'domain'].includes(column) &&
-      !rows.some(({ cells }) => cells.customerId);
+    const isCaseless = isAmong(column, NAME_COLUMNS) && !rows.some(({ cells }) => cells.customerId);
     for (const row of rows) {
       const value = values.get(row)?.[column];
-      if (value !== undefined) rowsByValue.add(isCaseless ? value.toLowerCase() : value, row);
+      if (value !== undefined)
+        rowsByValue.add(quoted(isCaseless ? value.toLowerCase() : value), row);
     }
-    const groups = rowsByValue.groups();
+    const groups = rowsByValue.entries().map(([, group]) => group);
     if (groups.length < 2) continue;
     const numbers = firstFew(groups.map(([first]) => first?.number ?? 0));
     const message = `Rows ${numbers} are about one record, and disagree.`;
@@ -92,7 +99,9 @@ export function versionFaults(row: Row, values: Cells, columns: Column[]): Fault
     // A row that was copied to make a new record keeps the version of the old one.
     if (!held || (!versions.has(held.id) && !cells[`${kind}Id`])) return [];
     if (versions.get(held.id) === held.version) return [];
-    const compared = entriesOf(held.cells, columns);
+    const compared = entriesOf(held.cells, columns).filter(([column]) =>
+      isAmong(column, VERSIONED_COLUMNS),
+    );
     const isAsRowSays =
       compared.length > 0 && compared.every(([column, text]) => text === (values[column] ?? ''));
     if (isAsRowSays) return [];
@@ -102,7 +111,14 @@ export function versionFaults(row: Row, values: Cells, columns: Column[]): Fault
 }
 
 /** Many customers share a country or an edition, so only these tell that a row is about a record. */
-const TELLING_COLUMNS: Column[] = ['contactPerson', 'street', 'phone', 'domain', 'siteEmail'];
+const TELLING_COLUMNS: Column[] = [
+  ...EXTERNAL_ID_COLUMNS,
+  'contactPerson',
+  'street',
+  'phone',
+  'domain',
+  'siteEmail',
+];
 
 /** Another system numbers its customers from 1 too, so an id alone does not prove which one is meant. */
 export function foreignIdFaults(row: Row, values: Cells, directory: Directory): Fault[] {
@@ -110,10 +126,7 @@ export function foreignIdFaults(row: Row, values: Cells, directory: Directory): 
   const held = customer?.held;
   if (!held || cells.version || !hasAny(cells, ID_COLUMNS)) return [];
   if (!held.cells.company && !held.cells.email) return [];
-  const records = [
-    held,
-    ...[...directory.sitesOf.get(customer)].flatMap((site) => site.held ?? []),
-  ];
+  const records = [held, ...directory.sitesOf.get(customer).flatMap((site) => site.held ?? [])];
   const fits = ([column, text]: [Column, string]): boolean =>
     text !== '' &&
     records.some((record) => record.cells[column]?.toLowerCase() === text.toLowerCase());

@@ -1,48 +1,59 @@
-import { domainToASCII } from 'node:url';
+import { comparableDomain, comparableText } from '../../admin/registry/matching.js';
 import { customerIdOf } from '../../yalst/model/ids.js';
 import type { Snapshot } from '../client/snapshot.js';
 import { tidy } from '../table/cell-text.js';
 import type { Cells } from '../table/columns.js';
 import type { HeldRecord } from '../table/records.js';
 import { hostOf } from './cells/values.js';
-import type { SiteTarget, Target } from './row.js';
+import type { Name, SiteTarget, Target } from './row.js';
 
-const comparable = (text = ''): string => tidy(text).toLowerCase().replace(/\s+/g, ' ');
-
-export function customerIdentity({ company, email }: Cells): [string, string] {
-  return [comparable(company), comparable(email)];
+export function customerName({ externalId = '', company = '', email = '' }: Cells): Name {
+  return {
+    externalId: tidy(externalId),
+    company: comparableText(tidy(company)),
+    email: comparableText(tidy(email)),
+    domain: '',
+  };
 }
 
-export function siteIdentity({ domain }: Cells): [string] {
-  const name = hostOf(comparable(domain));
-  return [(/\P{ASCII}/u.test(name) && domainToASCII(name)) || name];
+export function siteName({ siteExternalId = '', domain = '' }: Cells): Name {
+  const host = comparableDomain(hostOf(tidy(domain)));
+  return { externalId: tidy(siteExternalId), company: '', email: '', domain: host };
 }
 
 export class MultiMap<Key, Value> {
-  private readonly sets = new Map<Key, Set<Value>>();
+  private readonly lists = new Map<Key, Value[]>();
 
+  /** An empty key finds nothing. */
   add(key: Key, value: Value): void {
-    this.sets.set(key, (this.sets.get(key) ?? new Set<Value>()).add(value));
+    const list = this.lists.get(key);
+    if (list) list.push(value);
+    else if (key !== '') this.lists.set(key, [value]);
   }
 
-  get(key: Key): ReadonlySet<Value> {
-    return this.sets.get(key) ?? new Set();
+  get(key: Key): readonly Value[] {
+    return this.lists.get(key) ?? [];
   }
 
-  groups(): Value[][] {
-    return [...this.sets.values()].map((set) => [...set]);
+  entries(): [Key, Value[]][] {
+    return [...this.lists];
   }
 }
+
+/** A record under one of its names, as the rules of matching see it. */
+export type Candidate<Found extends Target = Target> = Name & { target: Found };
 
 /** Finds the records that yalst holds, and those that the file adds, by all that a row can name. */
 export class Directory {
   readonly customersById = new Map<string, Target>();
   readonly sitesById = new Map<string, SiteTarget>();
-  readonly byCompany = new MultiMap<string, Target>();
-  readonly byEmail = new MultiMap<string, Target>();
-  readonly byDomain = new MultiMap<string, SiteTarget>();
+  readonly byExternalId = new MultiMap<string, Target>();
+  readonly bySiteExternalId = new MultiMap<string, SiteTarget>();
+  readonly byCompany = new MultiMap<string, Candidate>();
+  readonly byEmail = new MultiMap<string, Candidate>();
+  readonly byBoth = new MultiMap<string, Candidate>();
+  readonly byDomain = new MultiMap<string, Candidate<SiteTarget>>();
   readonly sitesOf = new MultiMap<Target, SiteTarget>();
-  private readonly byBoth = new MultiMap<string, Target>();
 
   constructor({ customers, sites }: Snapshot) {
     for (const held of customers)
@@ -53,39 +64,40 @@ export class Directory {
     }
   }
 
-  withIdentity(company: string, email: string): ReadonlySet<Target> {
-    return this.byBoth.get(`${company}\n${email}`);
-  }
-
   addCustomer(cells: Cells, held?: HeldRecord): Target {
-    const customer = { held, identity: customerIdentity(cells), rows: [] };
+    const customer = { held, name: customerName(cells), rows: [] };
     this.nameCustomer(customer, cells);
     return customer;
   }
 
   addSite(customer: Target, cells: Cells, held?: HeldRecord): SiteTarget {
-    const site = { customer, held, identity: siteIdentity(cells), rows: [] };
+    const site = { customer, held, name: siteName(cells), rows: [] };
     this.sitesOf.add(customer, site);
     this.nameSite(site, cells);
     return site;
   }
 
-  /** Lets rows find a customer by this company and e-mail, as well as by those that it has. */
-  nameCustomer(customer: Target, cells: Cells): void {
-    const [company, email] = customerIdentity(cells);
-    this.byBoth.add(`${company}\n${email}`, customer);
-    if (company) this.byCompany.add(company, customer);
-    if (email) this.byEmail.add(email, customer);
+  /** Lets rows find a customer by these cells, as well as by the values that it has. */
+  nameCustomer(target: Target, cells: Cells): void {
+    const { externalId, company, email, domain } = customerName(cells);
+    if (!this.byExternalId.get(externalId).includes(target))
+      this.byExternalId.add(externalId, target);
+    const candidate = { company, email, domain, externalId: target.name.externalId, target };
+    if (this.byBoth.get(`${company}\n${email}`).at(-1)?.target === target) return;
+    this.byBoth.add(`${company}\n${email}`, candidate);
+    this.byCompany.add(company, candidate);
+    this.byEmail.add(email, candidate);
   }
 
-  nameSite(site: SiteTarget, cells: Cells): void {
-    const [domain] = siteIdentity(cells);
-    if (domain) this.byDomain.add(domain, site);
+  nameSite(target: SiteTarget, cells: Cells): void {
+    const { externalId, domain } = siteName(cells);
+    if (!this.bySiteExternalId.get(externalId).includes(target))
+      this.bySiteExternalId.add(externalId, target);
+    this.byDomain.add(domain, { ...target.name, domain, target });
   }
 
   hasHeldSite(customer: Target): boolean {
-    const [first] = this.sitesOf.get(customer);
-    return first?.held !== undefined;
+    return this.sitesOf.get(customer)[0]?.held !== undefined;
   }
 }
 

@@ -16,10 +16,12 @@ interface ImportOptions {
   encoding?: string;
   applies: boolean;
   setsPasswords: boolean;
-  usesNewKeys: boolean;
+  dismissesLostCreates: boolean;
 }
 
 export async function importTable(gateway: GatewayClient, options: ImportOptions): Promise<number> {
+  const requestId = `import-${randomUUID()}`;
+  gateway.requestId = requestId;
   const table = await readTable(options.file, options);
   const snapshot = await readSnapshot(gateway);
   showStatus('Making the plan…');
@@ -38,8 +40,8 @@ export async function importTable(gateway: GatewayClient, options: ImportOptions
 
   const stop = new AbortController();
   void stopSignal().then(() => stop.abort());
-  const keySpace = options.usesNewKeys ? randomUUID() : '';
-  const outcome = await applyPlan({ gateway, keySpace }, plan, {
+  await print(`\nThe history lists what this run does under the requestId ${requestId}\n`);
+  const outcome = await applyPlan({ gateway, ...options }, plan, {
     signal: stop.signal,
     onProgress: (sofar) =>
       showStatus(progressBar(sofar) + (stop.signal.aborted ? ', stopping' : '')),

@@ -1,31 +1,50 @@
+import { type Match, matchCustomer, matchSite } from '../../admin/registry/matching.js';
 import { CUSTOMER_ID, SITE_ID } from '../../yalst/model/ids.js';
-import { type Column, hasAny, SITE_COLUMNS } from '../table/columns.js';
+import {
+  type Column,
+  EXTERNAL_ID_COLUMNS,
+  hasAny,
+  ID_COLUMNS,
+  isAmong,
+  NAME_COLUMNS,
+  SITE_COLUMNS,
+} from '../table/columns.js';
 import { numberPairsOf } from './cells/damage.js';
 import { plainNumber } from './cells/values.js';
-import { customerIdentity, type Directory, namesOf, siteIdentity } from './directory.js';
-import { attempt, isSound, type Row, RowFault, type SiteTarget, type Target } from './row.js';
+import { type Candidate, customerName, type Directory, namesOf, siteName } from './directory.js';
+import { attempt, type Row, RowFault, type SiteTarget, type Target } from './row.js';
+
+const FINDING_COLUMNS = [...ID_COLUMNS, ...EXTERNAL_ID_COLUMNS, ...NAME_COLUMNS];
 
 /**
  * Gives each row its customer and its site. The rows that say most come first, so that the
  * order of the file does not matter.
  */
 export function matchRows(rows: Row[], directory: Directory): void {
+  // A row with a fault in another cell still claims its records, so that no other row takes them.
+  const canMatch = ({ faults }: Row): boolean =>
+    faults.every(({ column }) => column && !isAmong(column, FINDING_COLUMNS));
   const each = (applies: (row: Row) => unknown, step: (row: Row) => void): void => {
-    for (const row of rows) if (isSound(row) && applies(row)) attempt(row, () => step(row));
+    for (const row of rows) if (canMatch(row) && applies(row)) attempt(row, () => step(row));
   };
-  const byIdentity = (row: Row): void => assign(row, findCustomer(row, directory));
+  const byIds = (row: Row): void => matchIds(row, directory);
+  const byName = (row: Row): void => assign(row, findCustomer(row, directory), directory);
   const bySite = (row: Row): void => {
-    if (row.customer) assignSite(row, findSite(row, row.customer, directory));
+    if (row.customer) assignSite(row, findSite(row, row.customer, directory), directory);
   };
 
+  each(({ cells }) => cells.customerId ?? cells.siteId, byIds);
+  each(({ customer, cells }) => !customer && hasAny(cells, EXTERNAL_ID_COLUMNS), byIds);
   each(
-    ({ cells }) => cells.customerId ?? cells.siteId,
-    (row) => matchIds(row, directory),
+    ({ customer, cells }) => !customer && cells.externalId && cells.company && cells.email,
+    byName,
   );
-  each(({ customer, cells }) => !customer && cells.company && cells.email, byIdentity);
-  each(({ customer, cells }) => !customer && (cells.company ?? cells.email), byIdentity);
-  each(({ customer, site, cells }) => customer && !site && cells.domain, bySite);
-  each(({ customer }) => !customer, byIdentity);
+  each(({ customer, cells }) => !customer && cells.company && cells.email, byName);
+  each(({ customer, cells }) => !customer && (cells.company ?? cells.email), byName);
+  each(({ site, cells }) => !site && cells.domain && cells.siteExternalId, bySite);
+  each(({ site, cells }) => !site && cells.domain, bySite);
+  each(({ customer }) => !customer, byName);
+  each(({ site, cells }) => !site && (cells.domain ?? cells.siteExternalId), bySite);
   each(({ site, cells }) => !site && hasAny(cells, SITE_COLUMNS), bySite);
   for (const row of rows) {
     if (row.site?.rival) row.faults.push({ column: 'domain', message: sharedWith(row.site.rival) });
@@ -35,30 +54,61 @@ export function matchRows(rows: Row[], directory: Directory): void {
 const sharedWith = (row?: Row): string =>
   `Row ${String(row?.number)} has this domain for another customer.`;
 
-function assign(row: Row, customer: Target): void {
+function assign(row: Row, customer: Target, directory: Directory): void {
+  const others = directory.byExternalId.get(customerName(row.cells).externalId);
+  if (others.length > 0 && !others.includes(customer)) {
+    throw new RowFault(
+      'externalId',
+      `It belongs to ${namesOf('customer', others)}, and the row to ${namesOf('customer', [customer])}.`,
+    );
+  }
   row.customer = customer;
   customer.rows.push(row);
+  const isRenamed = hasAny(row.cells, [...ID_COLUMNS, ...EXTERNAL_ID_COLUMNS]);
+  if (isRenamed) directory.nameCustomer(customer, { ...customer.held?.cells, ...row.cells });
 }
 
-function assignSite(row: Row, site: SiteTarget): void {
+function assignSite(row: Row, site: SiteTarget, directory: Directory): void {
+  const others = directory.bySiteExternalId.get(siteName(row.cells).externalId);
+  if (others.length > 0 && !others.includes(site)) {
+    throw new RowFault(
+      'siteExternalId',
+      `It belongs to ${namesOf('site', others)}, which the row does not name.`,
+    );
+  }
   row.site = site;
   site.rows.push(row);
+  if (hasAny(row.cells, ['siteId', 'siteExternalId'])) directory.nameSite(site, row.cells);
 }
 
+/** yalst's ids come first, and then the external ones. An external id may still be unknown. */
 function matchIds(row: Row, directory: Directory): void {
   const { cells } = row;
+  const { externalId } = customerName(cells);
   const named = cells.customerId ? customerWithId(cells.customerId, directory) : undefined;
-  const site = cells.siteId ? siteWithId(row, named, directory) : undefined;
+  const site = cells.siteId
+    ? siteWithId(row, named, directory)
+    : theOnly('site', 'siteExternalId', directory.bySiteExternalId.get(siteName(cells).externalId));
+  const column = cells.siteId ? 'siteId' : 'siteExternalId';
   if (site && named && site.customer !== named) {
-    throw new RowFault('siteId', `The site does not belong to ${namesOf('customer', [named])}.`);
+    throw new RowFault(column, `The site does not belong to ${namesOf('customer', [named])}.`);
   }
-  const customer = named ?? site?.customer;
-  if (!customer) return;
-  assign(row, customer);
-  directory.nameCustomer(customer, { ...customer.held?.cells, ...cells });
-  if (!site) return;
-  assignSite(row, site);
-  directory.nameSite(site, cells);
+  if (site && !named && !cells.siteId && hasOtherId(externalId, site.customer)) {
+    throw new RowFault(
+      column,
+      `The site belongs to ${namesOf('customer', [site.customer])}, which has another externalId.`,
+    );
+  }
+  const customer =
+    named ??
+    site?.customer ??
+    theOnly('customer', 'externalId', directory.byExternalId.get(externalId));
+  if (customer) assign(row, customer, directory);
+  if (site) assignSite(row, site, directory);
+}
+
+function hasOtherId(externalId: string, { name }: Target): boolean {
+  return externalId !== '' && name.externalId !== '' && name.externalId !== externalId;
 }
 
 function customerWithId(text: string, { customersById }: Directory): Target {
@@ -84,10 +134,12 @@ function siteWithId(row: Row, owner: Target | undefined, { sitesById }: Director
   const pairs = numberPairsOf(text);
   if (pairs.length === 0) throw new RowFault('siteId', SITE_ID.refusal(text).message);
   // The date alone does not tell 3-1 from 1-3, so another cell must.
-  const [domain] = siteIdentity(row.cells);
-  const hasDomain = ({ identity }: SiteTarget): boolean => domain !== '' && identity[0] === domain;
+  const { domain } = siteName(row.cells);
+  const hasDomain = ({ name }: SiteTarget): boolean => domain !== '' && name.domain === domain;
   const isNamed = ({ customer }: SiteTarget): boolean =>
-    owner ? customer === owner : customerIdentity(row.cells).some(Boolean) && fits(row, customer);
+    owner
+      ? customer === owner
+      : Boolean(row.cells.company ?? row.cells.email) && fits(row, customer);
   const sites = [...new Set(pairs.flatMap((pair) => sitesById.get(pair.join('-')) ?? []))];
   const [found] = [isNamed, hasDomain]
     .map((test) => sites.filter(test))
@@ -100,42 +152,74 @@ function siteWithId(row: Row, owner: Target | undefined, { sitesById }: Director
   );
 }
 
-/** Whether the row's company and e-mail are the customer's, as far as both have them. */
-function fits({ cells }: Row, { identity }: Target): boolean {
-  return customerIdentity(cells).every(
-    (text, at) => !text || !identity[at] || text === identity[at],
+/** Whether the row has the customer's name, as far as both have its parts. */
+function fits({ cells }: Row, { name }: Target): boolean {
+  const wanted = customerName(cells);
+  return (['externalId', 'company', 'email'] as const).every(
+    (part) => !wanted[part] || !name[part] || wanted[part] === name[part],
   );
 }
 
+/** The gateway's rules decide. Beyond them, a domain finds the customer of its site. */
 function findCustomer(row: Row, directory: Directory): Target {
-  const [company, email] = customerIdentity(row.cells);
-  const sites = directory.byDomain.get(siteIdentity(row.cells)[0]);
-  const searches = {
-    both: () => directory.withIdentity(company, email),
-    domain: () => new Set([...sites].map((site) => site.customer).filter((one) => fits(row, one))),
-    one: () => (company ? directory.byCompany.get(company) : directory.byEmail.get(email)),
-  };
-  const find = (search: keyof typeof searches): Target | undefined => {
-    const column = search === 'domain' ? search : company ? 'company' : 'email';
-    return theOnly('customer', column, searches[search]());
+  const name = customerName(row.cells);
+  const { externalId, company, email } = name;
+  const owners = directory.byDomain
+    .get(siteName(row.cells).domain)
+    .map(({ target }) => target.customer);
+  const byDomain = (): Target | undefined =>
+    theOnly(
+      'customer',
+      'domain',
+      owners.filter((owner) => fits(row, owner)),
+    );
+  const byName = (candidates: readonly Candidate[]): Target | undefined => {
+    const free = candidates.filter(({ target }) => !hasOtherId(externalId, target));
+    return theOnly('customer', company ? 'company' : 'email', targetsIn(matchCustomer(name, free)));
   };
 
-  if (company && email) return find('both') ?? find('domain') ?? directory.addCustomer(row.cells);
-  if (company || email) {
-    return find('domain') ?? find('both') ?? find('one') ?? directory.addCustomer(row.cells);
-  }
-  const owner = find('domain');
-  if (owner) return owner;
-  throw new RowFault('company', 'The row names no customer. Give customerId, company or email.');
+  const [known] = directory.byExternalId.get(externalId);
+  const found =
+    known ??
+    (company && email
+      ? (byName(directory.byBoth.get(`${company}\n${email}`)) ?? byDomain())
+      : (byDomain() ??
+        byName(company ? directory.byCompany.get(company) : directory.byEmail.get(email))));
+  if (found) return found;
+  if (company || email) return directory.addCustomer(row.cells);
+  throw externalId
+    ? new RowFault(
+        'externalId',
+        'No customer has this id, and a new one needs a company or an e-mail.',
+      )
+    : new RowFault(
+        'company',
+        'The row names no customer. Give customerId, externalId, company or email.',
+      );
 }
 
 function findSite(row: Row, customer: Target, directory: Directory): SiteTarget {
-  const [domain] = siteIdentity(row.cells);
-  const sites = domain ? directory.byDomain.get(domain) : directory.sitesOf.get(customer);
-  const own = domain ? new Set([...sites].filter((site) => site.customer === customer)) : sites;
-  const found = theOnly('site', 'domain', own);
+  const name = siteName(row.cells);
+  const [known] = directory.bySiteExternalId.get(name.externalId);
+  if (known && known.customer !== customer) {
+    throw new RowFault(
+      'siteExternalId',
+      `It belongs to ${namesOf('site', [known])} of another customer.`,
+    );
+  }
+  const sites = name.domain
+    ? directory.byDomain.get(name.domain)
+    : directory.sitesOf.get(customer).map((target) => ({ ...target.name, target }));
+  const own = sites.filter(({ target }) => target.customer === customer);
+  const found = known ?? theOnly('site', 'domain', targetsIn(matchSite(name, own)));
+  if (found && !known && hasOtherId(name.externalId, found)) {
+    throw new RowFault(
+      'siteExternalId',
+      `The domain is that of ${namesOf('site', [found])}, which has another id. To change the id, give the siteId.`,
+    );
+  }
   if (found) return found;
-  const [other] = sites;
+  const other = name.domain ? sites[0]?.target : undefined;
   if (!other) return directory.addSite(customer, row.cells);
 
   // A corrected company or e-mail must not make the customer and its site a second time.
@@ -150,12 +234,17 @@ function findSite(row: Row, customer: Target, directory: Directory): SiteTarget 
   throw new RowFault('domain', sharedWith(other.rows[0]));
 }
 
+function targetsIn<Found extends Target>(match: Match<Candidate<Found>>): Found[] {
+  if (match.result === 'none') return [];
+  return (match.result === 'found' ? [match.record] : match.records).map(({ target }) => target);
+}
+
 function theOnly<Found extends Target>(
   noun: 'customer' | 'site',
   column: Column,
-  found: ReadonlySet<Found>,
+  targets: readonly Found[],
 ): Found | undefined {
-  const [first] = found;
-  if (found.size < 2) return first;
+  const found = new Set(targets);
+  if (found.size < 2) return targets[0];
   throw new RowFault(column, `The row fits ${namesOf(noun, found)}. Give its ${noun}Id.`);
 }

@@ -2,8 +2,9 @@ import { counted, firstFew, quoted } from '../print.js';
 import { EMPTY_MARK } from '../table/cell-text.js';
 import { type Column, COLUMNS_OF, entriesOf, isAmong, PASSWORD_COLUMNS } from '../table/columns.js';
 import type { Outcome } from './apply.js';
-import { type Action, actionOf, heldValue, type Plan } from './plan.js';
-import { type Fault, isSound, type Row } from './row.js';
+import { heldValue } from './changes.js';
+import { type Action, actionOf, type Plan } from './plan.js';
+import { type Fault, getsFinished, isSound, type Row } from './row.js';
 
 const BAR_WIDTH = 30;
 
@@ -30,31 +31,53 @@ function describeRow(row: Row): string[] {
     return [`Row ${row.number}: fault`, ...row.faults.map(describeFault), ...notes];
   const { customer, site, changes = {} } = row;
   const name = (text?: string): string => (text ? ` ${quoted(text)}` : '');
-  const trial = changes.license && changes.license !== 'full' ? ` until ${changes.license}` : '';
   const records = [
     customer?.held
       ? `customer ${customer.held.id}${name(customer.held.cells.company)}`
       : `new customer${name(changes.company ?? changes.email)}`,
-    site && (site.held ? `site ${site.held.id}` : `new site${name(changes.domain)}${trial}`),
+    site && (site.held ? `site ${site.held.id}` : `new site${name(changes.domain)}`),
     changes.operatorUsername && `new operator${name(changes.operatorUsername)}`,
   ];
-  const updated = [
-    ...(customer?.held ? COLUMNS_OF.customer : []),
-    ...(site?.held ? COLUMNS_OF.site : []),
-    ...(site?.hasOperator ? COLUMNS_OF.operator : []),
+  const parts = [
+    { noun: 'Customer', target: customer, columns: COLUMNS_OF.customer, exists: customer?.held },
+    { noun: 'Site', target: site, columns: COLUMNS_OF.site, exists: site?.held },
+    { columns: COLUMNS_OF.operator, exists: site?.hasOperator },
   ];
+  const details = parts.flatMap(({ noun, target, columns, exists }) => {
+    const values = entriesOf(changes, columns);
+    if (!exists) return describeNew(values);
+    const { held, isAdopted } = target ?? {};
+    const state = getsFinished(target) ? 'is unfinished' : isAdopted && 'looks half made';
+    return [
+      ...(state
+        ? [`  ${String(noun)} ${String(held?.id)} ${state}, so this row finishes it.`]
+        : []),
+      ...values.map(([column, value]) => describeChange(row, column, value)),
+    ];
+  });
   return [
     `Row ${row.number}: ${action}: ${records.filter(Boolean).join(', ')}`,
-    ...entriesOf(changes, updated).map(([column, value]) => describeChange(row, column, value)),
+    ...details,
     ...notes,
   ];
+}
+
+/** A new record cannot be deleted, so the plan shows all of its values but those in the row's first line. */
+function describeNew(values: [Column, string][]): string[] {
+  const texts = values
+    .filter(([column]) => !isAmong(column, ['company', 'domain', 'operatorUsername']))
+    .map(
+      ([column, value]) =>
+        `${column} ${isAmong(column, PASSWORD_COLUMNS) ? '(set)' : quoted(value)}`,
+    );
+  return texts.length > 0 ? [`  ${texts.join(', ')}`] : [];
 }
 
 function describeChange(row: Row, column: Column, value: string): string {
   if (isAmong(column, PASSWORD_COLUMNS)) return `  ${column}: will be set`;
   const shown = (text: string): string => (text === '' ? EMPTY_MARK : quoted(text));
   const old = heldValue(row, column);
-  return `  ${column}: ${old === undefined ? '(cannot be read)' : shown(old)} → ${shown(value)}`;
+  return `  ${column}: ${old === undefined ? '(not known)' : shown(old)} → ${shown(value)}`;
 }
 
 function describeFault({ column, message }: Fault): string {

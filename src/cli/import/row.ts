@@ -1,4 +1,4 @@
-import type { Cells, Column } from '../table/columns.js';
+import { type Cells, type Column, hasAny } from '../table/columns.js';
 import type { HeldRecord } from '../table/records.js';
 
 export interface Fault {
@@ -22,15 +22,24 @@ export interface Row {
   changes?: Cells;
 }
 
+/** What finds a record without yalst's id, in the form in which it is compared. A part that is missing is "". */
+export interface Name {
+  externalId: string;
+  company: string;
+  email: string;
+  domain: string;
+}
+
 /** A customer or a site that rows stand for. */
 export interface Target {
   /** Missing if the record is still to be made. */
   held?: HeldRecord;
-  /** What finds the record without its id: company and e-mail, or the domain. */
-  identity: string[];
+  name: Name;
   rows: Row[];
-  /** Set where the record lacks a part of the identity, as one that an earlier run left half made. */
+  /** Set where the record does not have the name yet, because an earlier run left it half made. */
   isAdopted?: boolean;
+  /** Set for a customer that is new, or that an earlier run may have left without its password. */
+  takesPassword?: boolean;
 }
 
 export interface SiteTarget extends Target {
@@ -62,6 +71,24 @@ export function attempt(row: Row, step: () => void): void {
 
 export function isSound(row: Row): boolean {
   return row.faults.length === 0;
+}
+
+export function addFault({ rows }: { rows: Row[] }, column: Column, message: string): void {
+  for (const row of rows) row.faults.push({ column, message });
+}
+
+/** Whether yalst holds the record, and no row names it. */
+export function isFree({ held, rows }: Target): boolean {
+  return held !== undefined && rows.length === 0;
+}
+
+export function hasCell({ rows }: Target, columns: readonly Column[]): boolean {
+  return rows.some(({ cells }) => hasAny(cells, columns));
+}
+
+/** An export's row tells what a record was, and not what it should be, so it finishes no record. */
+export function getsFinished(target: Target | undefined): boolean {
+  return target?.held?.unfinished === true && (target.isAdopted ?? !hasCell(target, ['version']));
 }
 
 /** What the rows without a fault write, together. */

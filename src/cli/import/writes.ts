@@ -1,36 +1,33 @@
-import { createHash } from 'node:crypto';
 import type { GatewayClient } from '../client/gateway-client.js';
 import {
-  CreateCustomerDocument,
-  CreateOperatorDocument,
-  CreateSiteDocument,
+  DismissLostCreateDocument,
   UpdateCustomerDocument,
   UpdateOperatorDocument,
   UpdateSiteDocument,
+  type UpsertCustomerInput,
+  UpsertCustomerDocument,
   type WriteFailureFragment,
 } from '../client/generated/operations.js';
 import {
-  ACCOUNT_COLUMNS,
-  type Cells,
   columnOf,
   COLUMNS_OF,
   entriesOf,
+  EXTERNAL_ID_COLUMNS,
   hasAny,
+  ID_COLUMNS,
   type RecordKind,
 } from '../table/columns.js';
+import { customerInput, type HeldRecord, operatorInput, siteInput } from '../table/records.js';
 import {
-  customerInput,
-  customerRecord,
-  type HeldRecord,
-  operatorInput,
-  siteInput,
-  siteRecord,
-} from '../table/records.js';
-import { customerIdentity, siteIdentity } from './directory.js';
-import { changesOf, type Fault, isSound, type SiteTarget, type Target } from './row.js';
+  changesOf,
+  type Fault,
+  getsFinished,
+  hasCell,
+  type SiteTarget,
+  type Target,
+} from './row.js';
 
-/** How many of a key's records may have been deleted in yalst's own pages. */
-const MAX_DELETED = 5;
+const KINDS: RecordKind[] = ['customer', 'site', 'operator'];
 
 export class WriteFailed extends Error {
   constructor(readonly faults: Fault[]) {
@@ -40,163 +37,141 @@ export class WriteFailed extends Error {
 
 export interface Writing {
   gateway: GatewayClient;
-  /** Part of every idempotency key. Runs with the same one go on with each other's creates. */
-  keySpace: string;
-}
-
-/** Creates or updates a customer, and gives its id. */
-export async function writeCustomer(writing: Writing, customer: Target): Promise<string> {
-  const { gateway } = writing;
-  let { held } = customer;
-  let changes = changesOf(customer);
-  if (!held) {
-    const later = isMadeInTwoSteps(customer)
-      ? entriesOf(changes, ['email', ...ACCOUNT_COLUMNS])
-      : [];
-    const first = { ...changes, ...Object.fromEntries(later.map(([name]) => [name, undefined])) };
-    held = await createCustomer(writing, customer, first);
-    changes = held.cells.email ? {} : Object.fromEntries(later);
-  }
-  const { id, version } = held;
-  if (hasAny(changes, COLUMNS_OF.customer)) {
-    const input = customerInput(changes);
-    const { result } = await gateway.send(UpdateCustomerDocument, { id, version, input });
-    if ('reason' in result) throw failure('customer', result);
-  }
-  return id;
-}
-
-/** Without a site, the e-mail is the witness of the password: an update writes both, or neither. */
-function isMadeInTwoSteps(customer: Target): boolean {
-  const changes = changesOf(customer);
-  const hasSite = customer.rows.some((row) => isSound(row) && row.site);
-  return !hasSite && hasAny(changes, ACCOUNT_COLUMNS) && Boolean(changes.company && changes.email);
-}
-
-async function createCustomer(
-  { gateway, keySpace }: Writing,
-  customer: Target,
-  cells: Cells,
-): Promise<HeldRecord> {
-  const { identity } = customer;
-  const input = customerInput(cells);
-  const result = await createOnce('customer', [keySpace, ...identity], (key) =>
-    gateway.send(CreateCustomerDocument, { input, key }),
-  );
-  if ('reason' in result) {
-    const failed = createFailure('customer', result);
-    const id = 'customerId' in result ? result.customerId : null;
-    if (id && !(await makeFindable(gateway, id, customer))) {
-      const message = `Customer ${id} was made for this row. Give the row that id.`;
-      failed.faults.push({ column: 'customerId', message });
-    }
-    throw failed;
-  }
-  const record = customerRecord(result);
-  const [company, email] = customerIdentity(record.cells);
-  if (company === identity[0] && (email === identity[1] || (!email && !cells.email))) return record;
-  throw madeEarlier('customer', record);
-}
-
-/** Leaves a half-made customer with its company, its e-mail or both, so that the next run finds it without a key. */
-async function makeFindable(
-  gateway: GatewayClient,
-  id: string,
-  customer: Target,
-): Promise<boolean> {
-  const { company, email } = changesOf(customer);
-  const inputs = [
-    ...(company && email && !isMadeInTwoSteps(customer) ? [{ company, email }] : []),
-    ...(company ? [{ company }] : []),
-    // yalst may have stored a part of the company, which would hide the customer.
-    ...(email ? [{ company: null, email }] : []),
-  ];
-  for (const input of inputs) {
-    const { result } = await gateway.send(UpdateCustomerDocument, { id, input });
-    if (!('reason' in result)) return true;
-  }
-  return false;
-}
-
-/** Creates or updates a site, and then its operator. */
-export async function writeSite(
-  { gateway, keySpace }: Writing,
-  site: SiteTarget,
-  customerId: string,
-): Promise<void> {
-  const changes = changesOf(site);
-  const input = siteInput(changes);
-  let { held } = site;
-  if (!held) {
-    const result = await createOnce('site', [keySpace, customerId, ...site.identity], (key) =>
-      gateway.send(CreateSiteDocument, { customerId, input, key }),
-    );
-    if ('reason' in result) {
-      // Without its domain, another row could adopt the site, which this row's key would then overwrite.
-      const id = 'siteId' in result ? result.siteId : null;
-      const { domain } = changes;
-      if (id && domain) await gateway.send(UpdateSiteDocument, { id, input: { domain } });
-      throw createFailure('site', result);
-    }
-    held = siteRecord(result);
-    if (siteIdentity(held.cells)[0] !== site.identity[0]) throw madeEarlier('site', held);
-  } else if (hasAny(changes, COLUMNS_OF.site)) {
-    const { id, version } = held;
-    const { result } = await gateway.send(UpdateSiteDocument, { id, version, input });
-    if ('reason' in result) throw failure('site', result);
-  }
-  if (hasAny(changes, COLUMNS_OF.operator)) await writeOperator(gateway, held.id, changes);
-}
-
-/** It needs no key, because yalst refuses a second first operator. */
-async function writeOperator(gateway: GatewayClient, siteId: string, cells: Cells): Promise<void> {
-  const { result } = cells.operatorUsername
-    ? await gateway.send(CreateOperatorDocument, { siteId, input: operatorInput(cells) })
-    : await gateway.send(UpdateOperatorDocument, {
-        siteId,
-        input: { name: cells.operatorName, password: cells.operatorPassword },
-      });
-  if ('reason' in result && result.reason !== 'OPERATOR_EXISTS') throw failure('operator', result);
+  /** The user has said that no create of unknown outcome has made a record. */
+  dismissesLostCreates: boolean;
 }
 
 /**
- * Each record has a key of its own, made of what identifies it. So a run that starts while the gateway
- * is still busy with a killed one joins that work, however much of a row its plan has seen.
+ * Writes a customer and perhaps one of its sites, and gives the customer's id. A customer that is new
+ * or unfinished takes one upsert for all, so that it stays unfinished unless all is done.
  */
-async function createOnce<Created extends { id: string }>(
-  kind: 'customer' | 'site',
-  identity: string[],
-  send: (key: string) => Promise<{ result: Created | WriteFailureFragment }>,
-): Promise<Created | WriteFailureFragment> {
-  for (let deleted = 0; ; deleted++) {
-    const digest = createHash('sha256').update(JSON.stringify([kind, identity, deleted]));
-    const { result } = await send(`import-${digest.digest('base64url')}`);
-    const isDeleted = 'reason' in result && result.reason === `${kind.toUpperCase()}_NOT_FOUND`;
-    if (!isDeleted || deleted === MAX_DELETED) return result;
+export async function writeCustomer(
+  writing: Writing,
+  customer: Target,
+  site: SiteTarget | undefined,
+): Promise<string> {
+  const { held, isAdopted } = customer;
+  if (held && !getsFinished(customer)) {
+    await updateCustomer(writing, customer, held);
+    if (site) await writeSite(writing, site, held.id);
+    return held.id;
   }
+  // Another run may have finished an adopted record meanwhile, so the gateway must find it by its name.
+  return upsert(writing, {
+    customerId: isAdopted ? undefined : held?.id,
+    customer: namedInput(customer),
+    ...(site && (await prepareSite(writing, site))),
+  });
 }
 
-function madeEarlier(kind: 'customer' | 'site', { id }: HeldRecord): WriteFailed {
-  const message = `An earlier import made ${kind} ${id} of this row, and it has been renamed since. Give its ${kind}Id, or add --new-keys to make another.`;
-  return new WriteFailed([{ column: `${kind}Id`, message }]);
+export async function writeSite(
+  writing: Writing,
+  site: SiteTarget,
+  customerId: string,
+): Promise<void> {
+  const parts = await prepareSite(writing, site);
+  if (parts) await upsert(writing, { customerId, customer: {}, ...parts });
 }
 
-/** The gateway never sends a create again that may have worked, so only the user can end such a wait. */
-function createFailure(kind: 'customer' | 'site', result: WriteFailureFragment): WriteFailed {
-  const failed = failure(kind, result);
-  const isUnknown = 'uncertain' in result && result[`${kind}Id`] === null;
-  if (isUnknown || result.reason === 'IDEMPOTENCY_KEY_REUSED') {
-    const message = `Look in an export for the ${kind}, which may be empty, and give the row its ${kind}Id. If there is none, add --new-keys.`;
-    failed.faults.push({ column: `${kind}Id`, message });
+/** An upsert checks no version, and gives a finished customer no password. An update does both. */
+async function updateCustomer(writing: Writing, customer: Target, held: HeldRecord): Promise<void> {
+  const changes = changesOf(customer);
+  const hasChanges = hasAny(changes, COLUMNS_OF.customer);
+  const version = needsVersion(customer) ? held.version : undefined;
+  const needsUpdate = version !== undefined || hasAny(changes, ['password', 'mustResetPassword']);
+  const { id } = held;
+  const input = customerInput(changes);
+  if (
+    held.cells.externalId &&
+    !version &&
+    hasCell(customer, EXTERNAL_ID_COLUMNS) &&
+    !hasCell(customer, ID_COLUMNS)
+  ) {
+    // Only an upsert that goes by the external id makes sure that the customer is no stranger.
+    await upsert(writing, { customer: namedInput(customer) });
+  } else if (hasChanges && !needsUpdate) {
+    await upsert(writing, { customerId: id, customer: input });
   }
-  return failed;
+  if (!hasChanges || !needsUpdate) return;
+  const { result } = await writing.gateway.send(UpdateCustomerDocument, { id, version, input });
+  if ('reason' in result) throw failure(result, 'customer');
 }
 
-function failure(kind: RecordKind, result: WriteFailureFragment): WriteFailed {
+/** Sends the updates that an upsert cannot do for a site, and gives what is left for one. */
+async function prepareSite(
+  { gateway }: Writing,
+  site: SiteTarget,
+): Promise<Omit<UpsertCustomerInput, 'customer'> | undefined> {
+  const { held, isAdopted, hasOperator } = site;
+  const changes = changesOf(site);
+  const input = siteInput(changes);
+  const operator = changes.operatorUsername ? operatorInput(changes) : undefined;
+  if (!held || (getsFinished(site) && isAdopted && !hasOperator)) return { site: input, operator };
+
+  const { id: siteId, version } = held;
+  const hasChanges = hasAny(changes, COLUMNS_OF.site);
+  const needsUpdate = hasChanges && needsVersion(site);
+  if (needsUpdate) {
+    const { result } = await gateway.send(UpdateSiteDocument, { id: siteId, version, input });
+    if ('reason' in result) throw failure(result, 'site');
+  }
+  if (hasOperator && hasAny(changes, COLUMNS_OF.operator)) {
+    const login = { name: changes.operatorName, password: changes.operatorPassword };
+    const { result } = await gateway.send(UpdateOperatorDocument, { siteId, input: login });
+    if ('reason' in result) throw failure(result, 'operator');
+  }
+  const isLeft = getsFinished(site) || operator !== undefined || (hasChanges && !needsUpdate);
+  return isLeft ? { siteId, site: input, operator } : undefined;
+}
+
+/** The changes of a customer, with the cells by which its rows have found it. */
+function namedInput(customer: Target): UpsertCustomerInput['customer'] {
+  const name = entriesOf(customer.held?.cells ?? {}, ['externalId', 'company', 'email']).filter(
+    ([column, text]) => text !== '' && (column === 'externalId' || hasCell(customer, [column])),
+  );
+  return customerInput({ ...Object.fromEntries(name), ...changesOf(customer) });
+}
+
+/** An export's row, and a record that only looks half made, may be written only as the plan saw them. */
+function needsVersion(target: Target): boolean {
+  return target.isAdopted === true || hasCell(target, ['version']);
+}
+
+async function upsert(writing: Writing, input: UpsertCustomerInput): Promise<string> {
+  const { gateway, dismissesLostCreates } = writing;
+  let { result } = await gateway.send(UpsertCustomerDocument, { input });
+  // A create that this very run has lost has another reason, and the user has not looked for its record.
+  if (
+    dismissesLostCreates &&
+    'lostCreateId' in result &&
+    result.lostCreateId &&
+    result.reason === 'LOST_CREATE'
+  ) {
+    await gateway.send(DismissLostCreateDocument, { id: result.lostCreateId });
+    ({ result } = await gateway.send(UpsertCustomerDocument, { input }));
+  }
+  if ('reason' in result) throw failure(result);
+  return result.customer.id;
+}
+
+/** Words a failure for the user of the import. An upsert's issues name their record themselves. */
+function failure(result: WriteFailureFragment, kind?: RecordKind): WriteFailed {
   const issues = 'issues' in result ? result.issues : [];
   const faults: Fault[] = issues.map(({ path, message }) => ({
-    column: columnOf(kind, path[1]),
+    column: columnOf(
+      kind ?? KINDS.find((one) => one === path[1]) ?? 'customer',
+      path[kind ? 1 : 2],
+    ),
     message: message.replace(/^input\.\S+(?= must)/, 'It').replace(/^input\.\S+: /, ''),
   }));
+  if ('lostCreateId' in result && result.lostCreateId) {
+    const noun = result.customerId ? 'site' : 'customer';
+    const message = `yalst's answer to the create was lost. Look in an export for the new ${noun}, which is still empty, and give the row its ${noun}Id. If there is none, add --new-keys.`;
+    faults.push({ column: `${noun}Id`, message });
+  }
+  if (result.reason === 'CUSTOMER_NOT_RECOGNISED') {
+    const message = `The customer with this id got another company and e-mail in yalst's own pages. If it is still this row's, import the row once with its customerId. If not, empty that customer's externalId.`;
+    faults.push({ column: 'externalId', message });
+  }
   return new WriteFailed(faults.length > 0 ? faults : [{ message: result.message }]);
 }

@@ -1,5 +1,5 @@
 /** The columns of each record's fields. Those that yalst cannot read are imported only. */
-const READABLE = {
+export const READABLE = {
   customer: ['company', 'contactPerson', 'street', 'city', 'country', 'phone', 'email', 'notes'],
   site: [
     'domain',
@@ -13,16 +13,19 @@ const READABLE = {
   ],
 } as const;
 
-/** The columns that name a record. */
+/** The fields that a record's version covers. */
+export const VERSIONED_COLUMNS = [...READABLE.customer, ...READABLE.site];
+/** The columns with yalst's own ids. */
 export const ID_COLUMNS = ['customerId', 'siteId'] as const;
-/** The columns by whose values a row finds its records where it has no id of yalst's. */
-export const MATCHED_COLUMNS = ['company', 'email', 'domain'] as const;
+export const EXTERNAL_ID_COLUMNS = ['externalId', 'siteExternalId'] as const;
+/** The columns by whose values a row finds its records where it has no id. */
+export const NAME_COLUMNS = ['company', 'email', 'domain'] as const;
 export const PASSWORD_COLUMNS = ['password', 'operatorPassword'] as const;
 export const ACCOUNT_COLUMNS = ['password', 'active', 'mustResetPassword'] as const;
 
 export const COLUMNS_OF = {
-  customer: [...READABLE.customer, ...ACCOUNT_COLUMNS],
-  site: READABLE.site,
+  customer: ['externalId', ...READABLE.customer, ...ACCOUNT_COLUMNS],
+  site: ['siteExternalId', ...READABLE.site],
   operator: ['operatorUsername', 'operatorName', 'operatorPassword'],
 } as const;
 
@@ -35,6 +38,7 @@ export const EXPORTED_COLUMNS = [
   'siteId',
   ...READABLE.site,
   'version',
+  ...EXTERNAL_ID_COLUMNS,
 ] as const;
 
 export const COLUMNS = [...EXPORTED_COLUMNS, ...ACCOUNT_COLUMNS, ...COLUMNS_OF.operator] as const;

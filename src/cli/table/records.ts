@@ -1,3 +1,4 @@
+import type { WithExternalId } from '../../admin/writes/external-ids.js';
 import {
   type CustomerValues,
   type Input,
@@ -6,24 +7,36 @@ import {
 } from '../../yalst/model/fields.js';
 import { EDITIONS } from '../../yalst/model/values.js';
 import type { CustomerFieldsFragment, SiteFieldsFragment } from '../client/generated/operations.js';
-import type { Cells } from './columns.js';
+import { type Cells, READABLE } from './columns.js';
 
-/** A customer or a site as yalst holds it. */
+/** A customer or a site as yalst holds it, with what the gateway remembers of it. */
 export interface HeldRecord {
   id: string;
   version: string;
   cells: Cells;
+  unfinished: boolean;
+  /** The gateway made it, and so knows whether it is finished. */
+  isOwn: boolean;
+  passwordWasSet?: boolean;
 }
 
-export function customerRecord({ id, version, ...fields }: CustomerFieldsFragment): HeldRecord {
-  const cells = Object.fromEntries(
-    Object.entries(fields).map(([name, text]) => [name, text ?? '']),
-  );
-  return { id, version, cells };
+type Common = Pick<SiteFieldsFragment, 'id' | 'version' | 'unfinished' | 'createdAt'>;
+
+function heldRecord({ id, version, unfinished, createdAt }: Common, cells: Cells): HeldRecord {
+  return { id, version, cells, unfinished: unfinished === true, isOwn: createdAt !== null };
 }
 
-export function siteRecord({ id, version, license, ...site }: SiteFieldsFragment): HeldRecord {
+export function customerRecord(customer: CustomerFieldsFragment): HeldRecord {
+  const { lastKnownActive, passwordWasSet } = customer;
+  const cells: Cells = { externalId: customer.externalId ?? '' };
+  for (const column of READABLE.customer) cells[column] = customer[column] ?? '';
+  if (lastKnownActive !== null) cells.active = lastKnownActive ? 'yes' : 'no';
+  return { ...heldRecord(customer, cells), passwordWasSet: passwordWasSet === true };
+}
+
+export function siteRecord({ license, ...site }: SiteFieldsFragment): HeldRecord {
   const cells = {
+    siteExternalId: site.externalId ?? '',
     domain: site.domain ?? '',
     edition: site.edition ?? '',
     maxOperators: String(site.maxOperators),
@@ -33,7 +46,7 @@ export function siteRecord({ id, version, license, ...site }: SiteFieldsFragment
     onlineButtonUrl: site.onlineButtonUrl ?? '',
     offlineButtonUrl: site.offlineButtonUrl ?? '',
   };
-  return { id, version, cells };
+  return heldRecord(site, cells);
 }
 
 function convert<Value>(
@@ -46,17 +59,19 @@ function convert<Value>(
 
 const isYes = (text: string): boolean => text === 'yes';
 
-export function customerInput(cells: Cells): Input<CustomerValues> {
+export function customerInput(cells: Cells): WithExternalId<Input<CustomerValues>> {
   const { company, contactPerson, street, city, country, phone, email, notes, password } = cells;
   return {
     ...{ company, contactPerson, street, city, country, phone, email, notes, password },
+    externalId: convert(cells.externalId, String),
     active: convert(cells.active, isYes),
     mustResetPassword: convert(cells.mustResetPassword, isYes),
   };
 }
 
-export function siteInput(cells: Cells): Input<SiteValues> {
+export function siteInput(cells: Cells): WithExternalId<Input<SiteValues>> {
   return {
+    externalId: convert(cells.siteExternalId, String),
     domain: cells.domain,
     edition: convert(cells.edition, (text) => EDITIONS.find((edition) => edition === text)),
     maxOperators: convert(cells.maxOperators, Number),

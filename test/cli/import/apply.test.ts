@@ -8,12 +8,22 @@ import { contentOf, importer, runImport, wholeRow } from './support.js';
 const ALONE = { company: 'Alone', email: 'a@alone.example', password: 'Secret4alone' };
 const DONE = 'Nothing is left to do';
 
-/** The same yalst behind a gateway that knows none of the keys. */
+/** The same yalst behind a gateway that remembers nothing. */
 const anew = ({ yalst }) => startGateway(yalst);
 const GATEWAYS = [
   ['the same gateway', (stack) => stack],
-  ['a gateway without the keys', anew],
+  ['a gateway without the state', anew],
 ];
+
+/** Without the state, nothing shows that a customer with no site lacks its password, and the plan says so. */
+async function rerun(stack, gatewayOf, rows) {
+  const { apply, plan } = await importer(await gatewayOf(stack));
+  const { text } = await plan(rows);
+  const isInDoubt = text.includes('does not know whether this customer has a password');
+  if (gatewayOf !== anew) expect(isInDoubt).toBe(false);
+  if (isInDoubt) await apply([ALONE], { setsPasswords: true });
+  return apply(rows);
+}
 
 async function contentAfter(rows) {
   const stack = await startStack();
@@ -34,7 +44,7 @@ test('rows become whole records, and a second run in another order writes nothin
   expect([...sites.values()]).toMatchObject([site, site]);
 
   const writes = stack.yalst.writes().length;
-  const second = await runImport(await anew(stack), rows.toReversed());
+  const second = await runImport(stack, rows.toReversed());
   expect(second.actions).toEqual(['no change', 'no change', 'no change']);
   expect(stack.yalst.writes()).toHaveLength(writes);
   expect(first.text + second.text).not.toContain('Secret');
@@ -62,7 +72,7 @@ test.each(GATEWAYS)('corrected cells finish half-made rows on %s', async (_, gat
     expect(text).toContain(`Row ${n + 2}: failed\n  ${column}: `),
   );
   expect(text).not.toContain('Password1');
-  expect((await runImport(await gatewayOf(stack), rows.toReversed())).text).toContain(DONE);
+  expect((await rerun(stack, gatewayOf, rows.toReversed())).text).toContain(DONE);
   expect(contentOf(stack.database)).toEqual(await expected);
 });
 
@@ -85,7 +95,7 @@ test.each(GATEWAYS)(
       const stack = await startStack();
       stack.yalst.failOnce({ cmd, update, value }, { answer: FAILURES[cmd] });
       expect((await runImport(stack, rows)).text).toContain('1 row failed');
-      expect((await runImport(await gatewayOf(stack), rows)).text).toContain(DONE);
+      expect((await rerun(stack, gatewayOf, rows)).text).toContain(DONE);
       expect(contentOf(stack.database), `${cmd} ${update}`).toEqual(contentOf(clean.database));
     });
     expect((await Promise.all(sweep)).length).toBeGreaterThan(12);
@@ -107,12 +117,16 @@ test.each(GATEWAYS)(
   },
 );
 
-test('a row that failed keeps its site, and never writes to that of a later row', async () => {
+test('a row that failed keeps its site, and the later rows of its customer wait for it', async () => {
   const stack = await startStack();
   const [failing, later] = [wholeRow(1), { ...wholeRow(1), domain: 'later.example' }];
-  await runImport(stack, [{ ...failing, siteEmail: 'chat@nowhere' }]);
-  await runImport(stack, [later]);
-  expect((await runImport(stack, [failing])).text).toContain(DONE);
+  const { text } = await runImport(stack, [{ ...failing, operatorPassword: 'Password1' }, later]);
+  expect(text).toContain('Row 3: failed\n  It waits for row 2');
+
+  const { plan, apply } = await importer(stack);
+  const { faults } = await plan([{ ...failing, edition: 'gold' }, later]);
+  expect(faults[1]).toContain('The site of row 2 must be finished first');
+  expect((await apply([later, failing])).text).toContain(DONE);
   expect([...stack.database.sites.values()]).toMatchObject([
     { domain: failing.domain, email: failing.siteEmail },
     { domain: later.domain },
@@ -127,14 +141,15 @@ test('a create of unknown outcome is sent again only with new keys', async () =>
     expect(text).toContain('If there is none, add --new-keys');
   }
   expect(stack.yalst.count('customer.create')).toBe(1);
-  expect((await apply([ALONE], { keySpace: 'new' })).text).toContain(DONE);
+  expect((await apply([ALONE], { dismissesLostCreates: true })).text).toContain(DONE);
   expect([...stack.database.customers.values()]).toMatchObject([ALONE]);
 });
 
 test("a plugin's error for one row does not stop the others", async () => {
   const errors = [new GraphQLError('Not this one.', { path: ['result'] })];
   const onExecute = ({ args, setResultAndStopExecution }) => {
-    if (args.variableValues.input?.company === 'Firm 0') setResultAndStopExecution({ errors });
+    if (args.variableValues.input?.customer?.company === 'Firm 0')
+      setResultAndStopExecution({ errors });
   };
   const stack = await startStack({ plugins: [{ onExecute }] });
   const rows = Array.from({ length: 40 }, (_, n) => ({ company: `Firm ${n}` }));
@@ -143,30 +158,28 @@ test("a plugin's error for one row does not stop the others", async () => {
   expect(stack.database.customers.size).toBe(39);
 });
 
-test('two runs at once make each record once', async () => {
+test('two runs at once, under two tokens, make each record once', async () => {
   const rows = [wholeRow(1), { ...wholeRow(1), domain: 'shop.example' }, wholeRow(2), ALONE];
-  const [stack, expected] = [await startStack(), contentAfter(rows)];
-  const { apply } = await importer(stack);
-  for (const { text } of await Promise.all([apply(rows), apply(rows.toReversed())])) {
+  const secrets = ['a'.repeat(32), 'b'.repeat(32)];
+  const tokens = secrets.map((secret, n) => `user${n}:write:${secret}`).join();
+  const [stack, expected] = [await startStack({ tokens }), contentAfter(rows)];
+  const [one, other] = await Promise.all(
+    secrets.map((clientToken) => importer({ ...stack, clientToken })),
+  );
+  for (const { text } of await Promise.all([one.apply(rows), other.apply(rows.toReversed())])) {
     expect(text).toContain(DONE);
   }
   expect(contentOf(stack.database)).toEqual(await expected);
 });
 
-test('a record that was renamed since is not made again, and one that was deleted is', async () => {
+test('a record that was deleted is made again', async () => {
   const stack = await startStack();
   const { customers } = stack.database;
-  const rows = [{ company: 'A' }, { company: 'B' }];
-  const idOf = (name) => [...customers].find(([, { company }]) => company === name)[0];
-  await runImport(stack, rows);
+  await runImport(stack, [{ company: 'A', externalId: '1' }]);
   stack.database.addCustomer({ company: 'Other' });
-  customers.get(idOf('A')).company = 'Renamed';
-  customers.delete(idOf('B'));
-
-  expect((await runImport(stack, rows)).text).toContain(
-    `made customer ${idOf('Renamed')} of this row`,
-  );
-  expect([...customers.values()].map(({ company }) => company)).toEqual(['Renamed', 'Other', 'B']);
+  customers.delete(1);
+  expect((await runImport(stack, [{ company: 'A', externalId: '1' }])).text).toContain(DONE);
+  expect([...customers.values()].map(({ company }) => company)).toEqual(['Other', 'A']);
 });
 
 test('a finished record gets flags by its id, and passwords only when they are asked for', async () => {

@@ -65,6 +65,42 @@ test.each(['SIGINT', 'SIGKILL'])(
   },
 );
 
+test('the billing files of the guide move in, and each run can be found in the history', async () => {
+  const { origin, database, run } = await startStack();
+  const importing = (month) => {
+    const [file, map] = [`billing-${month}.csv`, 'billing-map.json'].map((name) =>
+      join(ROOT, 'examples', name),
+    );
+    return runCommand(['import', file, '--map', map, '--apply', '--url', origin]);
+  };
+  expect(await importing('may')).toEqual({
+    code: 0,
+    output: expect.stringContaining('3 to create'),
+  });
+  const { code, output } = await importing('june');
+  expect([code, output]).toEqual([
+    0,
+    expect.stringContaining('1 to create, 2 to update, 1 with no change'),
+  ]);
+  const customers = [...database.customers.values()].sort((a, b) =>
+    a.company.localeCompare(b.company),
+  );
+  expect(customers).toMatchObject([
+    { company: 'Birke & Söhne GmbH', email: 'rechnung@birke.example', city: '01067 Dresden' },
+    { company: 'Kiefer Reisen', active: true },
+    { company: 'Linde Druck AG', country: 'CH' },
+    { company: 'Salzach Räder', active: false },
+  ]);
+
+  const { nodes } = await run(
+    'query ($id: String) { changeEvents(filter: { requestId: $id }) { nodes { customer { externalId } } } }',
+    { id: /requestId (\S+)/.exec(output)[1] },
+  );
+  expect(new Set(nodes.map(({ customer }) => customer.externalId))).toEqual(
+    new Set(['4701', '4702', '4704']),
+  );
+});
+
 test('the token and the prefix come from the environment, and a wrong one is named', async () => {
   const [reader, writer] = ['r'.repeat(32), 'w'.repeat(32)];
   const { origin, database } = await startStack({

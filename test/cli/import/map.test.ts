@@ -57,7 +57,7 @@ test.each([
 
 test.each([
   [
-    'Firma;Vorname;Nachname;Straße;Hausnummer;PLZ;Ort;Land;E-Mail;Webseite;Tarif',
+    'Kd.-Nr.;Firma;Vorname;Nachname;Straße;Hausnummer;PLZ;Ort;Land;E-Mail;Webseite;Tarif',
     {
       company: 'Firma',
       contactPerson: ['Vorname', 'Nachname'],
@@ -66,6 +66,7 @@ test.each([
       country: 'Land',
       email: 'E-Mail',
       domain: 'Webseite',
+      externalId: 'Kd.-Nr.',
     },
   ],
   ['Customer ID,Name,Company Name,Telephone,Phone Number,Status', { company: 'Company Name' }],

@@ -26,11 +26,14 @@ test('the plan says what each row does, with totals, and changes nothing', async
     { company: 'B', email: 'b', password: 'Secret', license: '2020-01-01', edition: 'business' },
   ]);
   expect(text).toMatchInlineSnapshot(`
-    "Row 2: create: new customer "Firm 1", new site "firm-1.example" until 2099-03-31, new operator "desk"
+    "Row 2: create: new customer "Firm 1", new site "firm-1.example", new operator "desk"
+      country "DE", email "office@firm-1.example", password (set), active "no"
+      edition "BASIC", license "2099-03-31", siteEmail "chat@firm-1.example"
+      operatorName "Desk", operatorPassword (set)
     Row 3: update: customer 1 "Acme"
       city: "Rostock" → (empty)
       notes: (empty) → "two\\nlines"
-      active: (cannot be read) → "no"
+      active: (not known) → "no"
     Row 4: no change: customer 3 "Twin", site 3-1
     Row 5: fault
       email: It must be an e-mail address.

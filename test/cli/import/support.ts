@@ -51,8 +51,8 @@ export function contentOf({ customers, sites }) {
 }
 
 /** Reads the gateway's lists once. */
-export async function importer({ origin }) {
-  const gateway = new GatewayClient({ typePrefix: '' }, origin);
+export async function importer({ origin, clientToken }) {
+  const gateway = new GatewayClient({ typePrefix: '', clientToken }, origin);
   const snapshot = await readSnapshot(gateway);
 
   async function plan(file, options) {
@@ -68,13 +68,13 @@ export async function importer({ origin }) {
   async function apply(file, options) {
     const made = await plan(file, options);
     const { signal } = new AbortController();
-    const outcome = await applyPlan({ gateway, keySpace: options?.keySpace ?? '' }, made, {
+    const outcome = await applyPlan({ gateway, ...options }, made, {
       signal,
       onProgress() {},
     });
-    return { ...made, text: made.text + describeOutcome(made, outcome) };
+    return { ...made, outcome, text: made.text + describeOutcome(made, outcome) };
   }
-  return { snapshot, plan, apply };
+  return { gateway, snapshot, plan, apply };
 }
 
 export const runImport = async (gateway, file, options) =>

@@ -240,6 +240,20 @@ export type UpdateOperatorInput = {
   password?: string | null | undefined;
 };
 
+/** What a customer should be. Fields that are left out stay as they are. */
+export type UpsertCustomerInput = {
+  /** The customer is found by `externalId`, or else by `company` and `email`, or else it is created. `password` and `mustResetPassword` are written only to a customer that is new or unfinished. */
+  customer: CustomerInput;
+  /** yalst's number of the customer, if you know it. The upsert then writes to that customer, and does not search. */
+  customerId?: string | number | null | undefined;
+  /** The operator is created if the site has none. Otherwise its name is kept in step, and its password is written only while the site is unfinished. */
+  operator?: CreateOperatorInput | null | undefined;
+  /** The site is found by `externalId`, or else by `domain`, or else it is the customer's unfinished site, or else it is created. With neither of the two, it is the only site. Without this field, no site is made. */
+  site?: SiteInput | null | undefined;
+  /** yalst's name of the site, if you know it. The upsert then writes to that site and its customer. */
+  siteId?: string | number | null | undefined;
+};
+
 export type InstallationQueryVariables = Exact<{ [key: string]: never; }>;
 
 
@@ -256,7 +270,7 @@ export type CustomersQueryVariables = Exact<{
 }>;
 
 
-export type CustomersQuery = { result: { complete: boolean, totalCount: number, pageInfo: { hasNextPage: boolean, endCursor: string | null }, nodes: Array<{ id: string, version: string, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null } | null> } | null };
+export type CustomersQuery = { result: { complete: boolean, totalCount: number, pageInfo: { hasNextPage: boolean, endCursor: string | null }, nodes: Array<{ id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, lastKnownActive: boolean | null, passwordWasSet: boolean | null, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null } | null> } | null };
 
 export type SitesQueryVariables = Exact<{
   notOlderThan: string;
@@ -264,7 +278,7 @@ export type SitesQueryVariables = Exact<{
 }>;
 
 
-export type SitesQuery = { result: { complete: boolean, totalCount: number, pageInfo: { hasNextPage: boolean, endCursor: string | null }, nodes: Array<{ id: string, version: string, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null } | null> } | null };
+export type SitesQuery = { result: { complete: boolean, totalCount: number, pageInfo: { hasNextPage: boolean, endCursor: string | null }, nodes: Array<{ id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null } | null> } | null };
 
 export type FirstOperatorQueryVariables = Exact<{
   siteId: string | number;
@@ -274,27 +288,48 @@ export type FirstOperatorQueryVariables = Exact<{
 export type FirstOperatorQuery = { result:
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
-    | { firstOperator: { id: string } | null }
+    | { firstOperator: { username: string | null, name: string | null } | null }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
    };
 
-export type CreateCustomerMutationVariables = Exact<{
-  input: CustomerInput;
-  key: string;
+export type UnfinishedKeysQueryVariables = Exact<{
+  keys: Array<string> | string;
 }>;
 
 
-export type CreateCustomerMutation = { result:
+export type UnfinishedKeysQuery = { result: Array<{ idempotencyKey: string, customerId: string | null, siteId: string | null }> | null };
+
+export type UpsertCustomerMutationVariables = Exact<{
+  input: UpsertCustomerInput;
+}>;
+
+
+export type UpsertCustomerMutation = { result:
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
-    | { id: string, version: string, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null }
-    | { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
+    | { customerId: string | null, lostCreateId: string | null, reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
+    | { reason: ErrorReason, message: string }
+    | { reason: ErrorReason, message: string }
+    | { customer: { id: string } }
+    | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
+   };
+
+export type DismissLostCreateMutationVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type DismissLostCreateMutation = { result:
+    | { reason: ErrorReason, message: string }
+    | { reason: ErrorReason, message: string }
+    | { reason: ErrorReason, message: string }
+    | { reason: ErrorReason, message: string }
+    | Record<PropertyKey, never>
    };
 
 export type UpdateCustomerMutationVariables = Exact<{
@@ -307,30 +342,10 @@ export type UpdateCustomerMutationVariables = Exact<{
 export type UpdateCustomerMutation = { result:
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
-    | { id: string, version: string, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null }
+    | { id: string }
     | { reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
+    | { customerId: string | null, lostCreateId: string | null, reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
-   };
-
-export type CreateSiteMutationVariables = Exact<{
-  customerId: string | number;
-  input: SiteInput;
-  key: string;
-}>;
-
-
-export type CreateSiteMutation = { result:
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
-    | { id: string, version: string, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
@@ -348,26 +363,9 @@ export type UpdateSiteMutation = { result:
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
-    | { id: string, version: string, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null }
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
+    | { customerId: string | null, lostCreateId: string | null, reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
-   };
-
-export type CreateOperatorMutationVariables = Exact<{
-  siteId: string | number;
-  input: CreateOperatorInput;
-}>;
-
-
-export type CreateOperatorMutation = { result:
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
-    | { reason: ErrorReason, message: string }
     | { id: string }
-    | { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
@@ -384,16 +382,16 @@ export type UpdateOperatorMutation = { result:
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { id: string }
-    | { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string }
-    | { customerId: string | null, siteId: string | null, reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
+    | { customerId: string | null, lostCreateId: string | null, reason: ErrorReason, message: string }
+    | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> }
    };
 
-export type CustomerFieldsFragment = { id: string, version: string, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null };
+export type CustomerFieldsFragment = { id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, lastKnownActive: boolean | null, passwordWasSet: boolean | null, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null };
 
-export type SiteFieldsFragment = { id: string, version: string, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null };
+export type SiteFieldsFragment = { id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null };
 
 type Failure_ConfigurationError_Fragment = { reason: ErrorReason, message: string };
 
@@ -433,9 +431,9 @@ type WriteFailure_LicenseError_Fragment = { reason: ErrorReason, message: string
 
 type WriteFailure_NotFoundError_Fragment = { reason: ErrorReason, message: string };
 
-type WriteFailure_OutcomeUnknownError_Fragment = { customerId: string | null, siteId: string | null, uncertain: Array<string>, reason: ErrorReason, message: string };
+type WriteFailure_OutcomeUnknownError_Fragment = { customerId: string | null, lostCreateId: string | null, reason: ErrorReason, message: string };
 
-type WriteFailure_PartialWriteError_Fragment = { customerId: string | null, siteId: string | null, reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> };
+type WriteFailure_PartialWriteError_Fragment = { reason: ErrorReason, message: string, issues: Array<{ path: Array<string>, message: string }> };
 
 type WriteFailure_UnavailableError_Fragment = { reason: ErrorReason, message: string };
 
@@ -477,6 +475,11 @@ export const CustomerFieldsFragmentDoc = new TypedDocumentString(`
     fragment CustomerFields on Customer {
   id
   version
+  externalId
+  unfinished
+  createdAt
+  lastKnownActive
+  passwordWasSet
   company
   contactPerson
   street
@@ -491,6 +494,9 @@ export const SiteFieldsFragmentDoc = new TypedDocumentString(`
     fragment SiteFields on Site {
   id
   version
+  externalId
+  unfinished
+  createdAt
   domain
   edition
   maxOperators
@@ -520,12 +526,9 @@ export const WriteFailureFragmentDoc = new TypedDocumentString(`
   }
   ... on OutcomeUnknownError {
     customerId
-    siteId
-    uncertain
+    lostCreateId
   }
   ... on PartialWriteError {
-    customerId
-    siteId
     issues {
       path
       message
@@ -573,6 +576,11 @@ export const CustomersDocument = new TypedDocumentString(`
     fragment CustomerFields on Customer {
   id
   version
+  externalId
+  unfinished
+  createdAt
+  lastKnownActive
+  passwordWasSet
   company
   contactPerson
   street
@@ -599,6 +607,9 @@ export const SitesDocument = new TypedDocumentString(`
     fragment SiteFields on Site {
   id
   version
+  externalId
+  unfinished
+  createdAt
   domain
   edition
   maxOperators
@@ -615,7 +626,8 @@ export const FirstOperatorDocument = new TypedDocumentString(`
   result: site(id: $siteId) {
     ... on Site {
       firstOperator {
-        id
+        username
+        name
       }
     }
     ...Failure
@@ -625,26 +637,27 @@ export const FirstOperatorDocument = new TypedDocumentString(`
   reason
   message
 }`) as unknown as TypedDocumentString<FirstOperatorQuery, FirstOperatorQueryVariables>;
-export const CreateCustomerDocument = new TypedDocumentString(`
-    mutation CreateCustomer($input: CustomerInput!, $key: String!) {
-  result: createCustomer(input: $input, idempotencyKey: $key) {
-    ...CustomerFields
+export const UnfinishedKeysDocument = new TypedDocumentString(`
+    query UnfinishedKeys($keys: [String!]!) {
+  result: unfinishedKeys(idempotencyKeys: $keys) {
+    idempotencyKey
+    customerId
+    siteId
+  }
+}
+    `) as unknown as TypedDocumentString<UnfinishedKeysQuery, UnfinishedKeysQueryVariables>;
+export const UpsertCustomerDocument = new TypedDocumentString(`
+    mutation UpsertCustomer($input: UpsertCustomerInput!) {
+  result: upsertCustomer(input: $input) {
+    ... on Upserted {
+      customer {
+        id
+      }
+    }
     ...WriteFailure
   }
 }
-    fragment CustomerFields on Customer {
-  id
-  version
-  company
-  contactPerson
-  street
-  city
-  country
-  phone
-  email
-  notes
-}
-fragment Failure on YalstError {
+    fragment Failure on YalstError {
   reason
   message
 }
@@ -658,161 +671,29 @@ fragment WriteFailure on YalstError {
   }
   ... on OutcomeUnknownError {
     customerId
-    siteId
-    uncertain
+    lostCreateId
   }
   ... on PartialWriteError {
-    customerId
-    siteId
     issues {
       path
       message
     }
   }
-}`) as unknown as TypedDocumentString<CreateCustomerMutation, CreateCustomerMutationVariables>;
+}`) as unknown as TypedDocumentString<UpsertCustomerMutation, UpsertCustomerMutationVariables>;
+export const DismissLostCreateDocument = new TypedDocumentString(`
+    mutation DismissLostCreate($id: ID!) {
+  result: dismissLostCreate(id: $id) {
+    ...Failure
+  }
+}
+    fragment Failure on YalstError {
+  reason
+  message
+}`) as unknown as TypedDocumentString<DismissLostCreateMutation, DismissLostCreateMutationVariables>;
 export const UpdateCustomerDocument = new TypedDocumentString(`
     mutation UpdateCustomer($id: ID!, $input: CustomerInput!, $version: String) {
   result: updateCustomer(id: $id, input: $input, ifVersion: $version) {
-    ...CustomerFields
-    ...WriteFailure
-  }
-}
-    fragment CustomerFields on Customer {
-  id
-  version
-  company
-  contactPerson
-  street
-  city
-  country
-  phone
-  email
-  notes
-}
-fragment Failure on YalstError {
-  reason
-  message
-}
-fragment WriteFailure on YalstError {
-  ...Failure
-  ... on ValidationError {
-    issues {
-      path
-      message
-    }
-  }
-  ... on OutcomeUnknownError {
-    customerId
-    siteId
-    uncertain
-  }
-  ... on PartialWriteError {
-    customerId
-    siteId
-    issues {
-      path
-      message
-    }
-  }
-}`) as unknown as TypedDocumentString<UpdateCustomerMutation, UpdateCustomerMutationVariables>;
-export const CreateSiteDocument = new TypedDocumentString(`
-    mutation CreateSite($customerId: ID!, $input: SiteInput!, $key: String!) {
-  result: createSite(customerId: $customerId, input: $input, idempotencyKey: $key) {
-    ...SiteFields
-    ...WriteFailure
-  }
-}
-    fragment SiteFields on Site {
-  id
-  version
-  domain
-  edition
-  maxOperators
-  whitelabel
-  license {
-    expiresOn
-  }
-  email
-  onlineButtonUrl
-  offlineButtonUrl
-}
-fragment Failure on YalstError {
-  reason
-  message
-}
-fragment WriteFailure on YalstError {
-  ...Failure
-  ... on ValidationError {
-    issues {
-      path
-      message
-    }
-  }
-  ... on OutcomeUnknownError {
-    customerId
-    siteId
-    uncertain
-  }
-  ... on PartialWriteError {
-    customerId
-    siteId
-    issues {
-      path
-      message
-    }
-  }
-}`) as unknown as TypedDocumentString<CreateSiteMutation, CreateSiteMutationVariables>;
-export const UpdateSiteDocument = new TypedDocumentString(`
-    mutation UpdateSite($id: ID!, $input: SiteInput!, $version: String) {
-  result: updateSite(id: $id, input: $input, ifVersion: $version) {
-    ...SiteFields
-    ...WriteFailure
-  }
-}
-    fragment SiteFields on Site {
-  id
-  version
-  domain
-  edition
-  maxOperators
-  whitelabel
-  license {
-    expiresOn
-  }
-  email
-  onlineButtonUrl
-  offlineButtonUrl
-}
-fragment Failure on YalstError {
-  reason
-  message
-}
-fragment WriteFailure on YalstError {
-  ...Failure
-  ... on ValidationError {
-    issues {
-      path
-      message
-    }
-  }
-  ... on OutcomeUnknownError {
-    customerId
-    siteId
-    uncertain
-  }
-  ... on PartialWriteError {
-    customerId
-    siteId
-    issues {
-      path
-      message
-    }
-  }
-}`) as unknown as TypedDocumentString<UpdateSiteMutation, UpdateSiteMutationVariables>;
-export const CreateOperatorDocument = new TypedDocumentString(`
-    mutation CreateOperator($siteId: ID!, $input: CreateOperatorInput!) {
-  result: createFirstOperator(siteId: $siteId, input: $input) {
-    ... on Operator {
+    ... on Customer {
       id
     }
     ...WriteFailure
@@ -832,18 +713,47 @@ fragment WriteFailure on YalstError {
   }
   ... on OutcomeUnknownError {
     customerId
-    siteId
-    uncertain
+    lostCreateId
   }
   ... on PartialWriteError {
-    customerId
-    siteId
     issues {
       path
       message
     }
   }
-}`) as unknown as TypedDocumentString<CreateOperatorMutation, CreateOperatorMutationVariables>;
+}`) as unknown as TypedDocumentString<UpdateCustomerMutation, UpdateCustomerMutationVariables>;
+export const UpdateSiteDocument = new TypedDocumentString(`
+    mutation UpdateSite($id: ID!, $input: SiteInput!, $version: String) {
+  result: updateSite(id: $id, input: $input, ifVersion: $version) {
+    ... on Site {
+      id
+    }
+    ...WriteFailure
+  }
+}
+    fragment Failure on YalstError {
+  reason
+  message
+}
+fragment WriteFailure on YalstError {
+  ...Failure
+  ... on ValidationError {
+    issues {
+      path
+      message
+    }
+  }
+  ... on OutcomeUnknownError {
+    customerId
+    lostCreateId
+  }
+  ... on PartialWriteError {
+    issues {
+      path
+      message
+    }
+  }
+}`) as unknown as TypedDocumentString<UpdateSiteMutation, UpdateSiteMutationVariables>;
 export const UpdateOperatorDocument = new TypedDocumentString(`
     mutation UpdateOperator($siteId: ID!, $input: UpdateOperatorInput!) {
   result: updateFirstOperator(siteId: $siteId, input: $input) {
@@ -867,12 +777,9 @@ fragment WriteFailure on YalstError {
   }
   ... on OutcomeUnknownError {
     customerId
-    siteId
-    uncertain
+    lostCreateId
   }
   ... on PartialWriteError {
-    customerId
-    siteId
     issues {
       path
       message

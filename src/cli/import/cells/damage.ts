@@ -1,6 +1,6 @@
 import { quoted } from '../../print.js';
 import { EMPTY_MARK } from '../../table/cell-text.js';
-import { type Column, isAmong, MATCHED_COLUMNS } from '../../table/columns.js';
+import { type Column, EXTERNAL_ID_COLUMNS, isAmong, NAME_COLUMNS } from '../../table/columns.js';
 import { readingsOf, readingsOfSerial } from './days.js';
 
 const SCIENTIFIC = /^\d(?:[.,](\d+))?E\+\d+$/i;
@@ -77,13 +77,18 @@ export function damageOf(column: Column, text: string, country = ''): string | u
   const cure = 'Format the column as text, and type the value again.';
   if (SCIENTIFIC.test(text)) return `A spreadsheet has rounded this to a number. ${cure}`;
   if (ERROR_VALUE.test(text)) return `The cell holds a spreadsheet's error, not a value. ${cure}`;
-  if (NULL_WORD.test(text) || (PLACEHOLDER.test(text) && isAmong(column, MATCHED_COLUMNS))) {
+  if (
+    NULL_WORD.test(text) ||
+    (PLACEHOLDER.test(text) && isAmong(column, [...NAME_COLUMNS, ...EXTERNAL_ID_COLUMNS]))
+  ) {
     return `${quoted(text)} stands for a missing value. Empty the cell, or write ${EMPTY_MARK} to empty the field.`;
   }
   if (/[^\P{Cc}\t\n]/u.test(text)) return 'It holds a control character. Type it again.';
 
   const isDate = readingsOf(text).length > 0 && SHOWN_DATE.test(text);
-  if (isDate && column !== 'notes') return `A spreadsheet has made a date of this. ${cure}`;
+  const mayBeDate =
+    column === 'notes' || (isAmong(column, EXTERNAL_ID_COLUMNS) && !/\p{L}/u.test(text));
+  if (isDate && !mayBeDate) return `A spreadsheet has made a date of this. ${cure}`;
   if (column !== 'phone') return undefined;
   if (/^-\d+$|^0[.,]\d{6,}$/.test(text)) return `A spreadsheet has calculated with this. ${cure}`;
   if (/^[1-9]\d{5,}([.,]0+)?$/.test(text) && !NO_LEADING_ZERO.test(country)) {

@@ -1,6 +1,6 @@
 import { CommandError } from '../../command-error.js';
 import { quoted } from '../../print.js';
-import { type Column, ID_COLUMNS, isAmong } from '../../table/columns.js';
+import { type Column, EXTERNAL_ID_COLUMNS, ID_COLUMNS, isAmong } from '../../table/columns.js';
 import { type ColumnMap, comparableName, mapError, type Source } from './column-map.js';
 import { columnNamed, nearestHint, textsOf } from './header.js';
 import type { Line, Sheet } from './sheet.js';
@@ -89,7 +89,7 @@ function leaveOutHidden({ hiddenColumns = [] }: Sheet, places: Map<Column, Place
     hiddenColumns.some(([first, last]) => index >= first && index <= last);
   return [...places].flatMap(([column, { indexes }]) => {
     if (!indexes.some(isHidden)) return [];
-    if (isAmong(column, [...ID_COLUMNS, 'version'])) {
+    if (isAmong(column, [...ID_COLUMNS, ...EXTERNAL_ID_COLUMNS, 'version'])) {
       return `The column of ${column} is hidden, but still finds the records.`;
     }
     places.delete(column);

@@ -7,6 +7,8 @@ import { columnNamed, lettersOf } from './header.js';
  * among them, nor is a plan or a tariff, whose values need a table.
  */
 const USUAL_NAMES: Partial<Record<Column, string>> = {
+  externalId:
+    'customer number|customer no|client number|Kundennummer|Kundennr|KdNr|Debitorennummer',
   company:
     'company name|organization|organisation|organization name|organisation name|business name|Firma|Firmenname|Unternehmen',
   contactPerson: 'contact name|Ansprechpartner|Ansprechpartnerin|Kontaktperson',

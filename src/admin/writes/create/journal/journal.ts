@@ -9,6 +9,13 @@ import { decide, type Decision } from './decide.js';
 import { advance, type PartEvent, type PartState } from './part-state.js';
 import { hasBegun, type InputDigests, newProgress, type Progress } from './progress.js';
 
+/** A key belongs to its caller. */
+export function storedKeyOf(caller: string, idempotencyKey: string): string {
+  return createHash('sha256')
+    .update(JSON.stringify([caller, idempotencyKey]))
+    .digest('hex');
+}
+
 /** Runs `work` once no other attempt has the request's idempotency key. */
 export function withJournal<Result>(
   { store, digest, unsavedKeys }: Writer,
@@ -18,9 +25,7 @@ export function withJournal<Result>(
   const { caller, idempotencyKey } = request;
   const input = digestsOf(request, digest);
   if (!idempotencyKey) return work(new Journal(randomUUID(), input));
-  const key = createHash('sha256')
-    .update(JSON.stringify([caller, idempotencyKey]))
-    .digest('hex');
+  const key = storedKeyOf(caller, idempotencyKey);
   return store.withKey(key, (record) =>
     work(new Journal(key, input, unsavedKeys.recall(key, record))),
   );
