@@ -82,6 +82,7 @@ export async function importing() {
       Object.entries(results).map(([Work, { ms, calls }]) => ({
         Work,
         Calls: calls,
+        'Calls a row': (calls / ROWS).toFixed(1),
         Time: showTime(ms),
         Share: `${Math.round((100 * ms) / inTurn.ms)}%`,
       })),

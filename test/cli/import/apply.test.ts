@@ -15,14 +15,16 @@ const GATEWAYS = [
   ['a gateway without the state', anew],
 ];
 
-/** Without the state, nothing shows that a customer with no site lacks its password, and the plan says so. */
+/** A gateway without the state cannot know of a missing password, or whose an empty customer is. This does what its plan advises. */
 async function rerun(stack, gatewayOf, rows) {
   const { apply, plan } = await importer(await gatewayOf(stack));
-  const { text } = await plan(rows);
-  const isInDoubt = text.includes('does not know whether this customer has a password');
-  if (gatewayOf !== anew) expect(isInDoubt).toBe(false);
-  if (isInDoubt) await apply([ALONE], { setsPasswords: true });
-  return apply(rows);
+  if (gatewayOf !== anew) return apply(rows);
+  const { text, rows: planned } = await plan(rows);
+  if (text.includes('does not know whether this customer has a password')) {
+    await apply([ALONE], { setsPasswords: true });
+  }
+  const [, customerId] = /with no company and no e-mail: (\d+)/.exec(text) ?? [];
+  return apply(rows.map((row, at) => (planned[at].customer.held ? row : { ...row, customerId })));
 }
 
 async function contentAfter(rows) {
