@@ -4,8 +4,8 @@ import { printTable } from './load.js';
 import { GATEWAY, scratchFolder, startYalst } from './processes.js';
 import { CUSTOMERS, raceWith } from './race.js';
 
-/** The last release without a history or a data folder. */
-const RELEASE = process.env.RELEASE ?? 'cb01ab8';
+/** The last release. */
+const RELEASE = process.env.RELEASE ?? '1a2fbb1';
 const LOADS = {
   '1 customer, cache off': { records: 1, GATEWAY_CACHE_TTL_MS: 0 },
   '20 customers, cache off': { records: 20, GATEWAY_CACHE_TTL_MS: 0 },
@@ -22,15 +22,14 @@ function buildRelease() {
   return join(folder, 'dist/cli.js');
 }
 
-/** What the history and the data folder cost ordinary queries. */
+/** Compares the CPU that ordinary queries take with the last release. */
 export async function release() {
   const released = [buildRelease(), 'serve'];
   const yalst = await startYalst(CUSTOMERS);
   for (const [title, { records, ...env }] of Object.entries(LOADS)) {
     const entrants = [
       { name: RELEASE, args: released, env },
-      { name: 'History on', args: GATEWAY, env },
-      { name: 'History off', args: GATEWAY, env: { ...env, GATEWAY_HISTORY_DAYS: 0 } },
+      { name: 'This version', args: GATEWAY, env },
     ];
     printTable(title, await raceWith(entrants, records, yalst));
   }

@@ -115,7 +115,7 @@ describe('freshness', () => {
     await run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Freshwater' } });
     await run(UPDATE_SITE, { id: '2-1', input: { email: 'fresh@a.example' } });
     expect(await run(CUSTOMERS, { search: 'fresh' })).toMatchObject({
-      nodes: [{ id: '1' }, { id: '3' }],
+      nodes: [{ id: '1' }, { id: '2' }, { id: '3' }],
       complete: true,
     });
     expect(idsOf(await run(SITES, { filter: { search: 'fresh' } }))).toEqual(['2-1', '3-1']);

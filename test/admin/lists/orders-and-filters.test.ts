@@ -205,7 +205,7 @@ describe('search', () => {
       'Mu\u0308ller Köln': '3',
       muller: '2 4',
       'bikes tours gmbh': '1',
-      hidden: '',
+      hidden: '1',
       'nord 2': '2',
     };
     for (const [search, ids] of Object.entries(found))

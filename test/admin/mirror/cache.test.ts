@@ -75,7 +75,7 @@ test('a new operator shows at once', async () => {
     (await run('{ site(id: "1-1") { ... on Site { firstOperator { name } } } }')).firstOperator;
   expect(await operator()).toBeNull();
   await run(CREATE_OPERATOR, { id: '1-1', input: OPERATOR_INPUT });
-  expect(await operator()).toEqual({ name: null });
+  expect(await operator()).toEqual({ name: OPERATOR_INPUT.name });
 });
 
 test('once a mutation has answered, no later request sees the older value', async () => {
