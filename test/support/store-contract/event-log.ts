@@ -60,7 +60,7 @@ export function testEventLog(open) {
     await first.store.close();
 
     const { readEvents, read } = await openReplica(open(HISTORY));
-    expect(await readEvents()).toEqual(before);
+    expect(await readEvents()).toEqual({ ...before, now: expect.any(Number) });
     await read('key', 'f', [eventOf('f')]);
     expect((await readEvents({ after: 5 })).entries).toMatchObject([{ position: 6, text: 'f' }]);
   });
