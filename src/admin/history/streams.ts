@@ -34,8 +34,8 @@ interface Batch {
 export class Streams {
   private readonly open = new Set<AbortSignal>();
   private readonly tail: LogTail;
-  // There are two queues, so that live events never wait for other streams' reads of the store.
-  private readonly inTurnAtTail = createTurnQueue();
+  private readonly inTurn = createTurnQueue();
+  /** Replays have a queue of their own, so that live events never wait for their reads of the store. */
   private readonly inTurnAtStore = createTurnQueue();
 
   constructor(
@@ -60,6 +60,8 @@ export class Streams {
   ): Promise<AsyncIterable<ChangeEvent | YalstError>> {
     const { history } = this;
     const { after, filter } = history.parse(args);
+    // After a restart all followers connect at once, so the streams take turns to start too.
+    await this.inTurn(() => undefined);
     const start = await history.read({ size: 0, isBackward: false, after, filter: {} });
     const cursor = after ? start.resumeCursor : await this.cursorBefore(filter.since, start);
     if (this.open.size >= MAX_STREAMS) {
@@ -110,7 +112,7 @@ export class Streams {
   }
 
   private takeFromTail({ cursor, filter, openedAt }: Stream): Promise<Batch | undefined> {
-    return this.inTurnAtTail(() => {
+    return this.inTurn(() => {
       // Until then, the tail may not have seen an erasure that had ended before the stream was opened.
       if (!this.tail.hasReached(openedAt)) return undefined;
       const recent = this.tail.eventsAfter(cursor, EVENTS_PER_TURN);
