@@ -1,7 +1,7 @@
 import { GAP } from '../../../src/store/event-log.js';
 
 export const HISTORY = { history: { ttlMs: 3_600_000, maxBytes: 2 ** 20 } };
-export const ALL_EVENTS = { after: 0, before: Number.MAX_SAFE_INTEGER, limit: 1000 };
+const ALL_EVENTS = { after: 0, before: Number.MAX_SAFE_INTEGER, limit: 1000 };
 
 /** Opens a store's replication, with a map of texts in place of the mirror. */
 export async function openReplica(store) {
