@@ -96,11 +96,17 @@ export async function followChanges(): Promise<void> {
 }
 
 /** Sends a query again after a change: of that customer, or else of any. */
-export function useLive(refetch: () => Promise<unknown>, customerId?: string): void {
+export function useLive(refetch: () => Promise<{ data?: unknown }>, customerId?: string): void {
   useEffect(() => {
     const readAgain = rx
       .defer(() => refetch())
-      .pipe(rx.retry({ delay: RECONNECT_MS }), rx.delay(PAUSE_MS));
+      .pipe(
+        rx.tap(({ data }) => {
+          if (!data) throw new Error('The query has no answer.');
+        }),
+        rx.retry({ delay: RECONNECT_MS }),
+        rx.delay(PAUSE_MS),
+      );
     const subscription = changes
       .pipe(
         rx.filter((changed) => !changed || !customerId || changed === customerId),

@@ -1,5 +1,5 @@
 import { client } from './client';
-import { licenseUntil } from './components/PackageForm';
+import { licenseUntil } from './customer/PackageForm';
 import { dropDraft, type Values } from './draft';
 import { graphql } from './generated';
 import { type Outcome, outcomeOf } from './outcome';

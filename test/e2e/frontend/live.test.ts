@@ -85,6 +85,17 @@ test('every screen follows changes, over one stream', async () => {
   expect(tab.sent('Changes')).toHaveLength(1);
 });
 
+test('a query that fails after a change is sent again by itself', async () => {
+  const { open, run } = await startBackOffice();
+  const tab = await openLive(open, 'customers/17');
+  await eventually(tab.heading).toBe('Avon Books');
+  await eventually(tab.history).toContain('No change is on record.');
+  await tab.page.route('**/graphql', (route) => route.fulfill({ status: 502 }), { times: 2 });
+  await run(UPDATE, { id: 17, input: { company: 'Avon Maps' } });
+  await eventually(tab.heading).toBe('Avon Maps');
+  await eventually(tab.changes).toEqual(['Company: “Avon Books” → “Avon Maps”']);
+});
+
 test('changes that come during a query cost one more query', async () => {
   const { open, run } = await startBackOffice();
   const tab = await openLive(open, 'customers');

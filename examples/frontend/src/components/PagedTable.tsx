@@ -36,7 +36,7 @@ interface Props {
     data?: unknown;
     loading: boolean;
     error?: Error;
-    refetch: () => Promise<unknown>;
+    refetch: () => Promise<{ data?: unknown }>;
     startPolling: (milliseconds: number) => void;
     stopPolling: () => void;
   };

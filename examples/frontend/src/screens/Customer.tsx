@@ -1,13 +1,13 @@
 import { useQuery } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
 import { FRESH } from '../client';
-import { Account } from '../components/Account';
-import { CustomerForm } from '../components/CustomerForm';
 import { Heading } from '../components/Heading';
-import { History } from '../components/History';
 import { Notice } from '../components/Notice';
-import { Site } from '../components/Site';
-import { Unfinished } from '../components/Unfinished';
+import { Account } from '../customer/Account';
+import { CustomerForm } from '../customer/CustomerForm';
+import { History } from '../customer/History';
+import { Site } from '../customer/Site';
+import { Unfinished } from '../customer/Unfinished';
 import { graphql } from '../generated';
 import type { CustomerPageFragment, CustomerQuery } from '../generated/graphql';
 import { useLive } from '../live';

@@ -1,9 +1,9 @@
 import { useMutation } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
+import { Field } from '../components/Field';
+import { Form } from '../components/Form';
 import { graphql } from '../generated';
 import { type Outcome, outcomeOf } from '../outcome';
-import { Field } from './Field';
-import { Form } from './Form';
 
 const SET_PASSWORD = graphql(`
   mutation SetPassword($siteId: ID!, $password: String!) {

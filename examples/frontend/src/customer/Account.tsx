@@ -1,11 +1,11 @@
 import { useMutation } from '@apollo/client/react';
 import type { ReactNode } from 'react';
+import { Form } from '../components/Form';
 import { graphql } from '../generated';
 import type { AccountFragment } from '../generated/graphql';
 import { type Outcome, outcomeOf } from '../outcome';
 import { Actions } from './Actions';
 import { Facts } from './Facts';
-import { Form } from './Form';
 
 graphql(`
   fragment Account on Customer {

@@ -1,11 +1,11 @@
 import { useMutation } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
+import { Field } from '../components/Field';
+import { Form } from '../components/Form';
+import { LastDayField } from '../components/LastDayField';
 import { graphql } from '../generated';
 import type { Edition, PackageFragment, SiteInput, SiteLicenseInput } from '../generated/graphql';
 import { type Outcome, outcomeOf } from '../outcome';
-import { Field } from './Field';
-import { Form } from './Form';
-import { LastDayField } from './LastDayField';
 
 graphql(`
   fragment Package on Site {

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import { client } from '../client';
+import { Form } from '../components/Form';
+import { UpsertFields } from '../components/UpsertFields';
 import { draft, type Values } from '../draft';
 import type { CustomerPageFragment, SiteCardFragment } from '../generated/graphql';
 import type { Outcome } from '../outcome';
 import { upsert } from '../upsert';
 import { Actions } from './Actions';
-import { Form } from './Form';
-import { UpsertFields } from './UpsertFields';
 
 /** Offers to go on with a customer or a site whose creation has stopped halfway, whoever began it. */
 export function Unfinished({ customer }: { customer: CustomerPageFragment }): ReactNode {

@@ -1,11 +1,11 @@
 import { useMutation } from '@apollo/client/react';
 import { type ReactNode, useState } from 'react';
+import { Field } from '../components/Field';
+import { Form } from '../components/Form';
+import { Notice } from '../components/Notice';
 import { graphql } from '../generated';
 import type { CustomerInput, EditableFragment } from '../generated/graphql';
 import { type Outcome, outcomeOf } from '../outcome';
-import { Field } from './Field';
-import { Form } from './Form';
-import { Notice } from './Notice';
 
 graphql(`
   fragment Editable on Customer {
