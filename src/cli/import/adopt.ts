@@ -1,7 +1,7 @@
 import { matchCustomer, matchSite } from '../../admin/registry/matching.js';
 import { quoted } from '../print.js';
 import { isDamagedFormOf } from './cells/damage.js';
-import { type Directory, MultiMap, namesOf } from './directory.js';
+import { type Directory, MultiMap, namesOf, targetsIn } from './directory.js';
 import { addFault, isFree, type SiteTarget, type Target } from './row.js';
 
 // A row that finds no record by its name may mean one that an earlier run did not finish. The gateway
@@ -48,16 +48,11 @@ export function adoptCustomers(customers: Target[], leftovers: Leftovers): void 
           target.held?.unfinished === true || (isFree(target) && !directory.hasHeldSite(target)),
       )
       .map((candidate) => ({ ...candidate, unfinished: true }));
-    const match = matchCustomer(name, candidates);
+    const others = targetsIn(matchCustomer(name, candidates));
     const id = released.get(customer);
-    const left =
-      match.result === 'found' ? match.record.target : nameless.find(({ held }) => held?.id === id);
+    const left = others.length === 1 ? others[0] : nameless.find(({ held }) => held?.id === id);
     if (left) claims.add(left, customer);
-    else if (match.result === 'ambiguous')
-      refuse(
-        customer,
-        match.records.map(({ target }) => target),
-      );
+    else if (others.length > 1) refuse(customer, others);
     else if (id === null && nameless.length > 0 && !dismissesLostCreates)
       refuse(customer, nameless, ' If it is none of the rows, add --new-keys.');
     else noteLookalike(customer, directory);
@@ -94,34 +89,24 @@ export function adoptSites(customer: Target, sites: SiteTarget[], leftovers: Lef
     adopt(Object.assign(site, { hasOperator: left.hasOperator }), left);
     free.delete(left);
   };
+  const halfMade = (test: (site: SiteTarget) => boolean): SiteTarget | undefined =>
+    [...free].filter(mayBeHalfMade).find(test);
   for (const site of sites) {
-    take(
-      site,
-      [...free].find((one) => one.held?.id === released.get(site) && mayBeHalfMade(one)),
-    );
+    const ofKey = halfMade(({ held }) => held?.id === released.get(site));
+    take(site, ofKey);
   }
   for (const site of sites.filter(({ held }) => !held)) {
-    const unfinished = [...free].filter(({ held }) => held?.unfinished);
-    const match = matchSite(
-      site.name,
-      unfinished.map((target) => ({
-        externalId: target.name.externalId,
-        unfinished: true,
-        target,
-      })),
-    );
-    if (match.result === 'ambiguous') {
-      addFault(site, 'siteId', `The row fits ${namesOf('site', unfinished)}. Give its siteId.`);
-    } else if (match.result === 'found') take(site, match.record.target);
-    else
-      take(
-        site,
-        [...free].find((one) => one.name.domain === '' && mayBeHalfMade(one)),
-      );
+    const unfinished = [...free]
+      .filter(({ held }) => held?.unfinished)
+      .map((target) => ({ ...target.name, unfinished: true, target }));
+    const found = targetsIn(matchSite(site.name, unfinished));
+    const message = `The row fits ${namesOf('site', found)}. Give its siteId.`;
+    if (found.length > 1) addFault(site, 'siteId', message);
+    else take(site, found[0] ?? halfMade(({ name }) => name.domain === ''));
   }
 
   for (const site of sites.filter(({ held }) => !held)) {
-    const doubtful = [...free].find((one) => mayBeHalfMade(one) && mayHaveDefaultDomain(one, site));
+    const doubtful = halfMade((one) => mayHaveDefaultDomain(one, site));
     const { held } = doubtful ?? [...free].find(({ name }) => name.domain !== '') ?? {};
     if (!held) continue;
     const named = `${held.id} ${quoted(held.cells.domain ?? '')}`;

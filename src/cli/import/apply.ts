@@ -26,14 +26,16 @@ export async function applyPlan(
   const rowsOf = new MultiMap<Target, Row>();
   for (const row of rows) if (row.customer) rowsOf.add(row.customer, row);
 
-  /** The rows of one customer go one after the other, and those of one record share its write. */
-  async function applyRowsOf([customer, own]: [Target, Row[]]): Promise<void> {
+  /**
+   * The rows of one customer go one after the other, and those of one record share its write. It gives
+   * the row that may have left a record unfinished, which the gateway would take for a later row's.
+   */
+  async function applyRowsOf(customer: Target, own: Row[], failed?: Row): Promise<Row | undefined> {
     let customerId: string | undefined;
-    let failed: Row | undefined;
     const written = new Set<Target>();
     for (const row of own.toSorted((one, other) => turnOf(one) - turnOf(other))) {
       const { site } = row;
-      if (signal.aborted || outcome.stoppedBy) return;
+      if (signal.aborted || outcome.stoppedBy) break;
       try {
         if (failed && turnOf(row) > 0 && !(site && written.has(site))) {
           throw new WriteFailed([
@@ -45,16 +47,27 @@ export async function applyPlan(
         if (site) written.add(site);
         outcome.done.add(row);
       } catch (error) {
-        // The gateway would take a site that this row has left unfinished in place of a later row's.
         if (!customer.held || (site && (!site.held || site.held.unfinished))) failed ??= row;
         noteFailure(outcome, row, error);
       }
       onProgress(outcome);
     }
+    return failed;
   }
 
+  // For the same reason, new customers that share a company or an e-mail take turns.
+  const areAllNamedById = rows.every(({ customer }) => customer?.held ?? customer?.name.externalId);
+  const lastWithName = new Map<string, Promise<Row | undefined>>();
   onProgress(outcome);
-  await severalAtATime(rowsOf.entries(), REQUESTS_AT_A_TIME, applyRowsOf);
+  await severalAtATime(rowsOf.entries(), REQUESTS_AT_A_TIME, ([customer, own]) => {
+    const { company, email } = customer.name;
+    const names = customer.held || areAllNamedById ? [] : [company, email].filter(Boolean);
+    const applying = Promise.all(names.flatMap((name) => lastWithName.get(name) ?? [])).then(
+      (failures) => applyRowsOf(customer, own, failures.find(Boolean)),
+    );
+    for (const name of names) lastWithName.set(name, applying);
+    return applying;
+  });
   return outcome;
 }
 

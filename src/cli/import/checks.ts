@@ -113,10 +113,10 @@ export function versionFaults(row: Row, values: Cells, columns: Column[]): Fault
 /** Many customers share a country or an edition, so only these tell that a row is about a record. */
 const TELLING_COLUMNS: Column[] = [
   ...EXTERNAL_ID_COLUMNS,
+  ...NAME_COLUMNS,
   'contactPerson',
   'street',
   'phone',
-  'domain',
   'siteEmail',
 ];
 
@@ -126,12 +126,13 @@ export function foreignIdFaults(row: Row, values: Cells, directory: Directory): 
   const held = customer?.held;
   if (!held || cells.version || !hasAny(cells, ID_COLUMNS)) return [];
   if (!held.cells.company && !held.cells.email) return [];
-  const records = [held, ...directory.sitesOf.get(customer).flatMap((site) => site.held ?? [])];
-  const fits = ([column, text]: [Column, string]): boolean =>
-    text !== '' &&
-    records.some((record) => record.cells[column]?.toLowerCase() === text.toLowerCase());
-  const names = entriesOf(values, ['company', 'email']);
-  if (names.length < 2 || [...names, ...entriesOf(values, TELLING_COLUMNS)].some(fits)) return [];
+  if (entriesOf(values, ['company', 'email']).length < 2) return [];
+  const fits = ({ held: record }: Target): boolean =>
+    entriesOf(values, TELLING_COLUMNS).some(
+      ([column, text]) =>
+        text !== '' && record?.cells[column]?.toLowerCase() === text.toLowerCase(),
+    );
+  if (fits(customer) || directory.sitesOf.get(customer).some(fits)) return [];
   const message = `Customer ${held.id} is ${quoted(held.cells.company ?? '')}, and nothing else in the row fits it. If the number is another system's, it belongs in the column externalId. To change both company and e-mail, edit an export, which has a version.`;
   return [{ column: cells.customerId ? 'customerId' : 'siteId', message }];
 }

@@ -1,4 +1,4 @@
-import { comparableDomain, comparableText } from '../../admin/registry/matching.js';
+import { comparableDomain, comparableText, type Match } from '../../admin/registry/matching.js';
 import { customerIdOf } from '../../yalst/model/ids.js';
 import type { Snapshot } from '../client/snapshot.js';
 import { tidy } from '../table/cell-text.js';
@@ -42,6 +42,11 @@ export class MultiMap<Key, Value> {
 
 /** A record under one of its names, as the rules of matching see it. */
 export type Candidate<Found extends Target = Target> = Name & { target: Found };
+
+export function targetsIn<Found extends Target>(match: Match<Candidate<Found>>): Found[] {
+  if (match.result === 'none') return [];
+  return (match.result === 'found' ? [match.record] : match.records).map(({ target }) => target);
+}
 
 /** Finds the records that yalst holds, and those that the file adds, by all that a row can name. */
 export class Directory {

@@ -1,4 +1,4 @@
-import { type Match, matchCustomer, matchSite } from '../../admin/registry/matching.js';
+import { matchCustomer, matchSite } from '../../admin/registry/matching.js';
 import { CUSTOMER_ID, SITE_ID } from '../../yalst/model/ids.js';
 import {
   type Column,
@@ -11,7 +11,14 @@ import {
 } from '../table/columns.js';
 import { numberPairsOf } from './cells/damage.js';
 import { plainNumber } from './cells/values.js';
-import { type Candidate, customerName, type Directory, namesOf, siteName } from './directory.js';
+import {
+  type Candidate,
+  customerName,
+  type Directory,
+  namesOf,
+  siteName,
+  targetsIn,
+} from './directory.js';
 import { attempt, type Row, RowFault, type SiteTarget, type Target } from './row.js';
 
 const FINDING_COLUMNS = [...ID_COLUMNS, ...EXTERNAL_ID_COLUMNS, ...NAME_COLUMNS];
@@ -52,7 +59,7 @@ export function matchRows(rows: Row[], directory: Directory): void {
 }
 
 const sharedWith = (row?: Row): string =>
-  `Row ${String(row?.number)} has this domain for another customer.`;
+  `Row ${String(row?.number)} has this domain for another customer or site.`;
 
 function assign(row: Row, customer: Target, directory: Directory): void {
   const others = directory.byExternalId.get(customerName(row.cells).externalId);
@@ -64,8 +71,7 @@ function assign(row: Row, customer: Target, directory: Directory): void {
   }
   row.customer = customer;
   customer.rows.push(row);
-  const isRenamed = hasAny(row.cells, [...ID_COLUMNS, ...EXTERNAL_ID_COLUMNS]);
-  if (isRenamed) directory.nameCustomer(customer, { ...customer.held?.cells, ...row.cells });
+  directory.nameCustomer(customer, { ...customer.held?.cells, ...row.cells });
 }
 
 function assignSite(row: Row, site: SiteTarget, directory: Directory): void {
@@ -212,14 +218,15 @@ function findSite(row: Row, customer: Target, directory: Directory): SiteTarget 
     : directory.sitesOf.get(customer).map((target) => ({ ...target.name, target }));
   const own = sites.filter(({ target }) => target.customer === customer);
   const found = known ?? theOnly('site', 'domain', targetsIn(matchSite(name, own)));
-  if (found && !known && hasOtherId(name.externalId, found)) {
+  const hasOtherSiteId = found && !known && hasOtherId(name.externalId, found);
+  if (found && !hasOtherSiteId) return found;
+  if (found?.held) {
     throw new RowFault(
       'siteExternalId',
       `The domain is that of ${namesOf('site', [found])}, which has another id. To change the id, give the siteId.`,
     );
   }
-  if (found) return found;
-  const other = name.domain ? sites[0]?.target : undefined;
+  const other = found ?? (name.domain ? sites[0]?.target : undefined);
   if (!other) return directory.addSite(customer, row.cells);
 
   // A corrected company or e-mail must not make the customer and its site a second time.
@@ -232,11 +239,6 @@ function findSite(row: Row, customer: Target, directory: Directory): SiteTarget 
   }
   other.rival ??= row;
   throw new RowFault('domain', sharedWith(other.rows[0]));
-}
-
-function targetsIn<Found extends Target>(match: Match<Candidate<Found>>): Found[] {
-  if (match.result === 'none') return [];
-  return (match.result === 'found' ? [match.record] : match.records).map(({ target }) => target);
 }
 
 function theOnly<Found extends Target>(

@@ -45,7 +45,7 @@ export interface Target {
 export interface SiteTarget extends Target {
   customer: Target;
   hasOperator?: boolean;
-  /** A row that wants this new site for another customer. */
+  /** A row that wants this new site's domain for another customer, or under another id. */
   rival?: Row;
 }
 

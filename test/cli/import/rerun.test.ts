@@ -37,6 +37,24 @@ test('a corrected password and the flags reach a customer that has only a compan
   expect(all(stack.database.customers)).toMatchObject([{ ...row, active: false }]);
 });
 
+test('a namesake does not take the customer of a row that has failed', async () => {
+  const stack = await startStack();
+  const north = { company: 'Acme', email: 'north@nowhere', street: 'North Road' };
+  const south = { company: 'Acme', email: 'south@acme.example' };
+  expect((await runImport(stack, [north, south])).text).toContain('It waits for row 2');
+
+  const { plan, apply } = await importer(stack);
+  const corrected = { ...north, email: 'north@acme.example' };
+  expect((await plan([corrected, south])).faults).toEqual(
+    Array(2).fill(fault('may be customer 1')),
+  );
+  expect((await apply([south, { ...corrected, customerId: '1' }])).text).toContain(
+    'Carried out 1 row',
+  );
+  expect((await runImport(stack, [south, corrected])).text).toContain(DONE);
+  expect(all(stack.database.customers)).toMatchObject([corrected, { ...south, street: '' }]);
+});
+
 test("an export finishes no record, and a new site does not take another job's", async () => {
   const stack = await startStack();
   const operator = { username: 'desk', name: 'Desk', ...TOO_EASY };
@@ -157,6 +175,11 @@ test('external ids find a record first, and the plan refuses those that contradi
     [[{ customerId: '1', externalId: '48' }], fault('It belongs to customer 2')],
     [[{ externalId: '48', siteExternalId: 'S1' }], fault('which has another externalId')],
     [[{ ...acme, siteExternalId: 'S2' }], fault('which has another id')],
+    [
+      ['S2', 'S3'].map((siteExternalId) => ({ ...TWIN, domain: 'twin.example', siteExternalId })),
+      fault('Row 3 has this domain'),
+      fault('Row 2 has this domain'),
+    ],
     [[{ externalId: '49', active: 'no' }], fault('No customer has this id')],
     [[{ ...TWIN, externalId: 'x'.repeat(256) }], fault('1 to 255 characters')],
     [[{ ...TWIN, externalId: 'NULL' }], fault('missing value')],

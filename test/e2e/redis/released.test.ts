@@ -1,8 +1,8 @@
-import { mkdtempSync, rmSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
-import { ROOT, settingsFor, startProgram, whenServing } from '../../support/command.js';
+import { settingsFor, startProgram, whenServing } from '../../support/command.js';
 import { ERASE } from '../../support/history.js';
 import { addCustomers, ANY_AGE, callsOf, SITES_OF, whenComplete } from '../../support/mirror.js';
 import {
@@ -17,13 +17,11 @@ import {
   READ_CUSTOMER,
   UPDATE_CUSTOMER,
 } from '../../support/operations.js';
-import { runIn } from '../../support/programs.js';
 import { ruleIn, startRedis } from '../../support/redis.js';
+import { buildRelease } from '../../support/release.js';
 import { rename, subscribe } from '../../support/streams.js';
 import { eventsOn, keysLike, linesOn, PATIENTLY, presentOf, startReplica, world } from './setup.js';
 
-/** Release 0.3. It runs on the packages of this checkout, under the Redis rights that it documents. */
-const RELEASE = '1a2fbb1';
 const PROVISION = `mutation ($input: ProvisionCustomerInput!, $key: String) {
   provisionCustomer(input: $input, idempotencyKey: $key) { __typename
     ... on YalstError { reason retryable } ... on Provisioned { site { id domain } } } }`;
@@ -32,12 +30,7 @@ const folder = mkdtempSync(join(tmpdir(), 'yalst-graphql-release-'));
 let old;
 let ours;
 
-beforeAll(() => {
-  runIn(ROOT, 'git', 'archive', '--output', join(folder, 'release.tar'), RELEASE);
-  runIn(folder, 'tar', '-xf', 'release.tar');
-  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
-  runIn(folder, 'node', 'node_modules/typescript/bin/tsc', '--noCheck', '--declaration', 'false');
-});
+beforeAll(() => buildRelease(folder));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 beforeEach(async () => {
