@@ -6,15 +6,24 @@ import { runIn } from './support/programs.js';
 
 const EXAMPLE = 'examples/frontend';
 
+const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+
+const SOURCES = runIn(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard')
+  .trim()
+  .split('\n')
+  .filter((file) => existsSync(join(ROOT, file)));
+
+const PAGES = SOURCES.filter((file) => /^(docs\/.*|[^/]*)\.md$/.test(file));
+
+/** Their text reaches users, in messages, descriptions, the help and examples. */
+const SHOWN_TO_USERS = SOURCES.filter((file) =>
+  /^(src\/|examples\/|schema\.graphql|\.env\.example)/.test(file),
+);
+
 /** What npm would pack of the sources and these other files. */
 function pack(leftovers = []) {
   const folder = scratchFolder();
-  const sources = runIn(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard');
-  for (const file of sources
-    .trim()
-    .split('\n')
-    .filter((name) => existsSync(join(ROOT, name))))
-    cpSync(join(ROOT, file), join(folder, file));
+  for (const file of SOURCES) cpSync(join(ROOT, file), join(folder, file));
   for (const file of leftovers) {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
     writeFileSync(join(folder, file), '');
@@ -25,7 +34,7 @@ function pack(leftovers = []) {
   return files.map(({ path }) => path);
 }
 
-const proseOf = (page) => readFileSync(join(ROOT, page), 'utf8').replace(/```.*?```/gs, '');
+const proseOf = (page) => read(page).replace(/```.*?```/gs, '');
 
 /** As GitHub makes them of the headings. */
 const anchorsOf = (page) =>
@@ -44,7 +53,7 @@ function isAlive(packed, page, link) {
   return !anchor || !target.endsWith('.md') || anchorsOf(target).includes(anchor);
 }
 
-test('every link in the packed pages leads to a packed file, and to a heading in it', () => {
+test('every link in a page, a message or an example leads to a packed file, and to a heading in it', () => {
   const packed = pack();
   const links = packed
     .filter((file) => file.endsWith('.md'))
@@ -53,6 +62,30 @@ test('every link in the packed pages leads to a packed file, and to a heading in
     );
   expect(links).toContainEqual(['README.md', 'docs/reference/settings.md']);
   expect(links.filter(([page, link]) => !isAlive(packed, page, link))).toEqual([]);
+
+  // Outside the pages, a path starts at the package's root, where the README lies.
+  const mentions = SHOWN_TO_USERS.filter((file) => !file.endsWith('.md')).flatMap((file) =>
+    [...read(file).matchAll(/[\w./-]*\w\.md\b(#[\w-]+)?|\bdocs\/[\w/-]+(\.\w+)?/g)].map(
+      ([link]) => [file, link],
+    ),
+  );
+  expect(mentions).toContainEqual(['.env.example', 'docs/reference/settings.md']);
+  expect(mentions).toContainEqual(['src/cli/command-line.ts', 'docs/reference/settings.md']);
+  expect(mentions.filter(([, link]) => !isAlive(packed, 'README.md', link))).toEqual([]);
+});
+
+test('nothing tells users to start the command with npx, which would ask the registry for it', () => {
+  const files = [...PAGES, ...SHOWN_TO_USERS];
+  expect(files.filter((file) => /npx\s+yalst-graphql/.test(read(file)))).toEqual([]);
+});
+
+test('the README and the guides have at most 7,000 words, and all pages at most 24,000', () => {
+  const wordsIn = (pages) => pages.map(read).join('\n').match(/\S+/g).length;
+  const guides = PAGES.filter((page) => page.startsWith('docs/guides/'));
+  expect(guides).toContain('docs/guides/connect.md');
+  expect(PAGES).toEqual(expect.arrayContaining(['CONTRIBUTING.md', 'docs/reference/lists.md']));
+  expect(wordsIn(['README.md', ...guides])).toBeLessThanOrEqual(7000);
+  expect(wordsIn(PAGES)).toBeLessThanOrEqual(24_000);
 });
 
 test('nothing is packed that running the examples leaves behind', () => {
