@@ -81,6 +81,17 @@ builder.objectField(SiteType, 'firstOperator', (t) =>
   }),
 );
 
+builder.objectField(SiteType, 'lastKnownOperator', (t) =>
+  t.field({
+    type: OperatorType,
+    nullable: true,
+    description:
+      "The first operator, if it has been written through the gateway, and else null. Unlike `firstOperator` it costs no call, and so does not notice an operator that was deleted in yalst's own pages.",
+    resolve: ({ id }, _, context) =>
+      fromEntry(context, 'operator', id, ({ values }) => values && { siteId: id }),
+  }),
+);
+
 export const CreateOperatorInput = builder.inputType('CreateOperatorInput', {
   description: "A new operator's login.",
   fields: (t) => ({

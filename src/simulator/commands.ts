@@ -1,4 +1,4 @@
-import { type CustomerRow, type Database, dayFromNow, type SiteRow } from './database.js';
+import { type CustomerRow, type SimulatedDatabase, dayFromNow, type SiteRow } from './database.js';
 import { type Quirks, storedText } from './quirks.js';
 import { Refusal, refuseIf } from './refusal.js';
 import { checkPassword, customerUpdate, length, siteUpdate } from './updates.js';
@@ -7,7 +7,11 @@ export type Parameters = Readonly<Record<string, string | undefined>>;
 export type Answer = Record<string, string | number | boolean>;
 
 /** Runs one command of api.php. Checks run in the order of their codes. */
-export function runCommand(database: Database, quirks: Quirks, parameters: Parameters): Answer {
+export function runCommand(
+  database: SimulatedDatabase,
+  quirks: Quirks,
+  parameters: Parameters,
+): Answer {
   const { license, customers, sites } = database;
   const value = storedText(parameters.value ?? '', quirks);
 

@@ -34,7 +34,7 @@ export interface ServerLicense {
 }
 
 /** All that the simulated yalst holds. Changing it is like using yalst's own admin pages. */
-export class Database {
+export class SimulatedDatabase {
   readonly license: ServerLicense = {
     edition: 'business',
     licenses: 100,

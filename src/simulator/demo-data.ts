@@ -1,4 +1,4 @@
-import { type Database, dayFromNow } from './database.js';
+import { type SimulatedDatabase, dayFromNow } from './database.js';
 
 const TOWNS = [
   { name: 'Ostsee', slug: 'ostsee', street: 'Hafenstraße', city: '18055 Rostock', country: 'DE' },
@@ -19,7 +19,10 @@ export interface DemoData {
 }
 
 /** Adds 36 made-up companies, most with a site or two, some of them on trial. */
-export function addDemoData(database: Database, { licenses = 500, empty }: DemoData = {}): void {
+export function addDemoData(
+  database: SimulatedDatabase,
+  { licenses = 500, empty }: DemoData = {},
+): void {
   database.license.licenses = licenses;
   if (empty) return;
   const companies = TRADES.flatMap((trade) => TOWNS.map((town) => ({ trade, town })));

@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Parameters, runCommand } from './commands.js';
-import { Database } from './database.js';
+import { SimulatedDatabase } from './database.js';
 import { type Quirks, renderAnswer } from './quirks.js';
 import { Refusal, refuseIf } from './refusal.js';
 import { type Page, queryOf, WebServer } from './web-server.js';
@@ -36,14 +36,14 @@ export interface Simulator {
   /** The installation's base URL. */
   url: string;
   apiKey: string;
-  database: Database;
+  database: SimulatedDatabase;
   close(): Promise<void>;
 }
 
 /** Starts api.php, as the vendor's document describes it, as a real HTTP server with no records. */
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
   const { host = '127.0.0.1', apiKey = randomBytes(16).toString('hex'), quirks = {} } = options;
-  const database = new Database();
+  const database = new SimulatedDatabase();
   const webServer = new WebServer(quirks);
 
   function jsonPage(answer: object): Page {

@@ -18,6 +18,7 @@ test.each([
   async (count, bytes) => {
     const path = join(scratchFolder(), 'log.sqlite');
     const database = await Database.open(path);
+    await database.upgrade();
     const parts = {
       database: Promise.resolve(database),
       limits,

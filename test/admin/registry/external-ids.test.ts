@@ -219,6 +219,11 @@ describe('a value that yalst cannot read back', () => {
       username: 'desk',
       name: 'Sales',
     });
+    const known = '{ site(id: "1-1") { ... on Site { lastKnownOperator { username } } } }';
+    const calls = await callsOf(yalst, async () =>
+      expect(await run(known)).toEqual({ lastKnownOperator: { username: 'desk' } }),
+    );
+    expect(calls.map(({ cmd }) => cmd)).toEqual(['product.read']);
   });
 });
 
