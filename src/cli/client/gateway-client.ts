@@ -16,7 +16,7 @@ const fieldError = z.object({
   extensions: z.object({ code: z.unknown().optional() }).optional(),
 });
 
-export interface Answer<Result> {
+export interface GatewayAnswer<Result> {
   result: Result;
   /** Why parts of the result are null. */
   errors: z.infer<typeof fieldError>[];
@@ -54,7 +54,7 @@ export class GatewayClient {
     operation: Operation<Result, Variables>,
     variables: Variables,
     headers: Record<string, string> = {},
-  ): Promise<Answer<NonNullable<Result>>> {
+  ): Promise<GatewayAnswer<NonNullable<Result>>> {
     const { status, date, text } = await this.post(
       JSON.stringify({ query: this.queryOf(operation), variables }),
       headers,

@@ -5,7 +5,7 @@ import { CommandError } from '../command-error.js';
 import { counted, showStatus } from '../print.js';
 import type { Cells } from '../table/columns.js';
 import { customerRecord, type HeldRecord, siteRecord } from '../table/records.js';
-import type { Answer, GatewayClient } from './gateway-client.js';
+import type { GatewayAnswer, GatewayClient } from './gateway-client.js';
 import {
   CustomersDocument,
   FirstOperatorDocument,
@@ -105,12 +105,12 @@ export async function readOperator(
 
 async function readList<Node extends { id: string }>(
   noun: string,
-  ask: (after: string | null) => Promise<Answer<Page<Node>>>,
+  ask: (after: string | null) => Promise<GatewayAnswer<Page<Node>>>,
 ): Promise<List<Node>> {
   const list: List<Node> = { nodes: [], unreadable: [], warnings: [] };
   showStatus(`Reading the ${noun}s from yalst…`);
   for (let after: string | null = null; ;) {
-    const { result, errors }: Answer<Page<Node>> = await whenComplete(noun, () => ask(after));
+    const { result, errors }: GatewayAnswer<Page<Node>> = await whenComplete(noun, () => ask(after));
     list.nodes.push(...result.nodes.filter((node) => node !== null));
     for (const { message, path } of errors) {
       const [, , index, field] = path;
@@ -127,8 +127,8 @@ async function readList<Node extends { id: string }>(
 
 async function whenComplete<Node>(
   noun: string,
-  ask: () => Promise<Answer<Page<Node>>>,
-): Promise<Answer<Page<Node>>> {
+  ask: () => Promise<GatewayAnswer<Page<Node>>>,
+): Promise<GatewayAnswer<Page<Node>>> {
   for (let quickAnswers = 0; ; await sleep(500)) {
     const startedAt = performance.now();
     const answer = await ask();

@@ -3,14 +3,14 @@ import { OperationFailed, REQUESTS_AT_A_TIME } from '../client/gateway-client.js
 import { CommandError } from '../command-error.js';
 import { MultiMap } from './directory.js';
 import { actionOf, type Plan } from './plan.js';
-import type { Fault, Row, Target } from './row.js';
+import type { RowFault, Row, Target } from './row.js';
 import { writeCustomer, WriteFailed, writeSite, type Writing } from './writes.js';
 
 export interface Outcome {
   /** The rows that had something to write. Those in neither of the next two were not begun. */
   rows: Row[];
   done: Set<Row>;
-  failed: Map<Row, Fault[]>;
+  failed: Map<Row, RowFault[]>;
   /** What made the gateway useless for all rows. */
   stoppedBy?: CommandError;
 }

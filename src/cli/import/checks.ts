@@ -20,20 +20,20 @@ import {
   ID_COLUMNS,
   isAmong,
   NAME_COLUMNS,
-  type RecordKind,
+  type ColumnGroup,
   VERSIONED_COLUMNS,
 } from '../table/columns.js';
 import { customerInput, operatorInput, siteInput } from '../table/records.js';
 import { parseVersionCell } from '../table/version.js';
 import { type Directory, MultiMap } from './directory.js';
-import type { Fault, Row, Target } from './row.js';
+import type { RowFault, Row, Target } from './row.js';
 
 /** Every rule of the table of fields that a row's changes break. */
-export function ruleFaults(row: Row, installation: Installation): Fault[] {
+export function ruleFaults(row: Row, installation: Installation): RowFault[] {
   const { changes = {}, customer, site } = row;
   const current = { ...customer?.held?.cells, ...changes };
 
-  function check<Values>(kind: RecordKind, fields: Fields<Values>, input: Input<Values>): Fault[] {
+  function check<Values>(kind: ColumnGroup, fields: Fields<Values>, input: Input<Values>): RowFault[] {
     return fieldValuesOf(fields, input, []).flatMap((change) => {
       const { name, field, value } = change;
       const messages = ruleIssues(change).map(({ message }) => message.replace(/^\S+/, 'It'));
@@ -88,7 +88,7 @@ export function checkAgreement(
  * A record that has changed since the export stops the row, unless it is just as the row says: then
  * the change was this row's own, in an earlier run.
  */
-export function versionFaults(row: Row, values: Cells, columns: Column[]): Fault[] {
+export function versionFaults(row: Row, values: Cells, columns: Column[]): RowFault[] {
   const { cells, changes = {} } = row;
   if (!cells.version || !hasAny(changes)) return [];
   const versions = parseVersionCell(cells.version);
@@ -121,7 +121,7 @@ const TELLING_COLUMNS: Column[] = [
 ];
 
 /** Another system numbers its customers from 1 too, so an id alone does not prove which one is meant. */
-export function foreignIdFaults(row: Row, values: Cells, directory: Directory): Fault[] {
+export function foreignIdFaults(row: Row, values: Cells, directory: Directory): RowFault[] {
   const { cells, customer } = row;
   const held = customer?.held;
   if (!held || cells.version || !hasAny(cells, ID_COLUMNS)) return [];
@@ -138,7 +138,7 @@ export function foreignIdFaults(row: Row, values: Cells, directory: Directory): 
 }
 
 /** The company may stand in a column that has another name. A map has said that it does not. */
-export function unnamedCustomerFaults({ customer, hasUnreadCells }: Row): Fault[] {
+export function unnamedCustomerFaults({ customer, hasUnreadCells }: Row): RowFault[] {
   if (!hasUnreadCells || customer?.held || customer?.rows.some(({ cells }) => cells.company))
     return [];
   const message =

@@ -19,7 +19,7 @@ import {
   siteName,
   targetsIn,
 } from './directory.js';
-import { attempt, type Row, RowFault, type SiteTarget, type Target } from './row.js';
+import { attempt, type Row, FaultError, type SiteTarget, type Target } from './row.js';
 
 const FINDING_COLUMNS = [...ID_COLUMNS, ...EXTERNAL_ID_COLUMNS, ...NAME_COLUMNS];
 
@@ -64,7 +64,7 @@ const sharedWith = (row?: Row): string =>
 function assign(row: Row, customer: Target, directory: Directory): void {
   const others = directory.byExternalId.get(customerName(row.cells).externalId);
   if (others.length > 0 && !others.includes(customer)) {
-    throw new RowFault(
+    throw new FaultError(
       'externalId',
       `It belongs to ${namesOf('customer', others)}, and the row to ${namesOf('customer', [customer])}.`,
     );
@@ -77,7 +77,7 @@ function assign(row: Row, customer: Target, directory: Directory): void {
 function assignSite(row: Row, site: SiteTarget, directory: Directory): void {
   const others = directory.bySiteExternalId.get(siteName(row.cells).externalId);
   if (others.length > 0 && !others.includes(site)) {
-    throw new RowFault(
+    throw new FaultError(
       'siteExternalId',
       `It belongs to ${namesOf('site', others)}, which the row does not name.`,
     );
@@ -97,10 +97,10 @@ function matchIds(row: Row, directory: Directory): void {
     : theOnly('site', 'siteExternalId', directory.bySiteExternalId.get(siteName(cells).externalId));
   const column = cells.siteId ? 'siteId' : 'siteExternalId';
   if (site && named && site.customer !== named) {
-    throw new RowFault(column, `The site does not belong to ${namesOf('customer', [named])}.`);
+    throw new FaultError(column, `The site does not belong to ${namesOf('customer', [named])}.`);
   }
   if (site && !named && !cells.siteId && hasOtherId(externalId, site.customer)) {
-    throw new RowFault(
+    throw new FaultError(
       column,
       `The site belongs to ${namesOf('customer', [site.customer])}, which has another externalId.`,
     );
@@ -119,10 +119,10 @@ function hasOtherId(externalId: string, { name }: Target): boolean {
 
 function customerWithId(text: string, { customersById }: Directory): Target {
   const id = CUSTOMER_ID.parse(plainNumber(text));
-  if (!id) throw new RowFault('customerId', CUSTOMER_ID.refusal(text).message);
+  if (!id) throw new FaultError('customerId', CUSTOMER_ID.refusal(text).message);
   const customer = customersById.get(id);
   if (customer) return customer;
-  throw new RowFault(
+  throw new FaultError(
     'customerId',
     `No customer has the id ${id}. A new one has an empty cell, and another system's number belongs in the column externalId.`,
   );
@@ -134,11 +134,11 @@ function siteWithId(row: Row, owner: Target | undefined, { sitesById }: Director
   if (id) {
     const site = sitesById.get(id);
     if (site) return site;
-    throw new RowFault('siteId', `No site has the id ${id}. A new one has an empty cell.`);
+    throw new FaultError('siteId', `No site has the id ${id}. A new one has an empty cell.`);
   }
 
   const pairs = numberPairsOf(text);
-  if (pairs.length === 0) throw new RowFault('siteId', SITE_ID.refusal(text).message);
+  if (pairs.length === 0) throw new FaultError('siteId', SITE_ID.refusal(text).message);
   // The date alone does not tell 3-1 from 1-3, so another cell must.
   const { domain } = siteName(row.cells);
   const hasDomain = ({ name }: SiteTarget): boolean => domain !== '' && name.domain === domain;
@@ -152,7 +152,7 @@ function siteWithId(row: Row, owner: Target | undefined, { sitesById }: Director
     .filter(({ length }) => length === 1)
     .flat();
   if (found) return found;
-  throw new RowFault(
+  throw new FaultError(
     'siteId',
     'A spreadsheet has made a date of the id. Format the column as text, and type the id again.',
   );
@@ -194,11 +194,11 @@ function findCustomer(row: Row, directory: Directory): Target {
   if (found) return found;
   if (company || email) return directory.addCustomer(row.cells);
   throw externalId
-    ? new RowFault(
+    ? new FaultError(
         'externalId',
         'No customer has this id, and a new one needs a company or an e-mail.',
       )
-    : new RowFault(
+    : new FaultError(
         'company',
         'The row names no customer. Give customerId, externalId, company or email.',
       );
@@ -208,7 +208,7 @@ function findSite(row: Row, customer: Target, directory: Directory): SiteTarget 
   const name = siteName(row.cells);
   const [known] = directory.bySiteExternalId.get(name.externalId);
   if (known && known.customer !== customer) {
-    throw new RowFault(
+    throw new FaultError(
       'siteExternalId',
       `It belongs to ${namesOf('site', [known])} of another customer.`,
     );
@@ -221,7 +221,7 @@ function findSite(row: Row, customer: Target, directory: Directory): SiteTarget 
   const hasOtherSiteId = found && !known && hasOtherId(name.externalId, found);
   if (found && !hasOtherSiteId) return found;
   if (found?.held) {
-    throw new RowFault(
+    throw new FaultError(
       'siteExternalId',
       `The domain is that of ${namesOf('site', [found])}, which has another id. To change the id, give the siteId.`,
     );
@@ -232,13 +232,13 @@ function findSite(row: Row, customer: Target, directory: Directory): SiteTarget 
   // A corrected company or e-mail must not make the customer and its site a second time.
   const owner = namesOf('customer', [other.customer]);
   if (other.held) {
-    throw new RowFault(
+    throw new FaultError(
       'domain',
       `Site ${other.held.id} has this domain, and belongs to ${owner}. To change that customer's company or e-mail, give its customerId.`,
     );
   }
   other.rival ??= row;
-  throw new RowFault('domain', sharedWith(other.rows[0]));
+  throw new FaultError('domain', sharedWith(other.rows[0]));
 }
 
 function theOnly<Found extends Target>(
@@ -248,5 +248,5 @@ function theOnly<Found extends Target>(
 ): Found | undefined {
   const found = new Set(targets);
   if (found.size < 2) return targets[0];
-  throw new RowFault(column, `The row fits ${namesOf(noun, found)}. Give its ${noun}Id.`);
+  throw new FaultError(column, `The row fits ${namesOf(noun, found)}. Give its ${noun}Id.`);
 }

@@ -4,7 +4,7 @@ import { type Column, COLUMNS_OF, entriesOf, isAmong, PASSWORD_COLUMNS } from '.
 import type { Outcome } from './apply.js';
 import { heldValue } from './changes.js';
 import { type Action, actionOf, type Plan } from './plan.js';
-import { type Fault, getsFinished, isSound, type Row } from './row.js';
+import { type RowFault, getsFinished, isSound, type Row } from './row.js';
 
 const BAR_WIDTH = 30;
 
@@ -80,7 +80,7 @@ function describeChange(row: Row, column: Column, value: string): string {
   return `  ${column}: ${old === undefined ? '(not known)' : shown(old)} → ${shown(value)}`;
 }
 
-function describeFault({ column, message }: Fault): string {
+function describeFault({ column, message }: RowFault): string {
   return column ? `  ${column}: ${message}` : `  ${message}`;
 }
 

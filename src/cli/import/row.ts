@@ -1,7 +1,7 @@
 import { type Cells, type Column, hasAny } from '../table/columns.js';
 import type { HeldRecord } from '../table/records.js';
 
-export interface Fault {
+export interface RowFault {
   column?: Column;
   /** It never holds a password. */
   message: string;
@@ -12,7 +12,7 @@ export interface Row {
   /** As a spreadsheet shows it. */
   number: number;
   cells: Cells;
-  faults: Fault[];
+  faults: RowFault[];
   notes: string[];
   /** The row has filled cells in columns that are left out. */
   hasUnreadCells?: boolean;
@@ -50,7 +50,7 @@ export interface SiteTarget extends Target {
 }
 
 /** Thrown where a row's reading cannot go on. */
-export class RowFault extends Error implements Fault {
+export class FaultError extends Error implements RowFault {
   constructor(
     readonly column: Column | undefined,
     message: string,
@@ -64,7 +64,7 @@ export function attempt(row: Row, step: () => void): void {
   try {
     step();
   } catch (error) {
-    if (!(error instanceof RowFault)) throw error;
+    if (!(error instanceof FaultError)) throw error;
     row.faults.push({ column: error.column, message: error.message });
   }
 }

@@ -15,22 +15,22 @@ import {
   EXTERNAL_ID_COLUMNS,
   hasAny,
   ID_COLUMNS,
-  type RecordKind,
+  type ColumnGroup,
 } from '../table/columns.js';
 import { customerInput, type HeldRecord, operatorInput, siteInput } from '../table/records.js';
 import {
   changesOf,
-  type Fault,
+  type RowFault,
   getsFinished,
   hasCell,
   type SiteTarget,
   type Target,
 } from './row.js';
 
-const KINDS: RecordKind[] = ['customer', 'site', 'operator'];
+const KINDS: ColumnGroup[] = ['customer', 'site', 'operator'];
 
 export class WriteFailed extends Error {
-  constructor(readonly faults: Fault[]) {
+  constructor(readonly faults: RowFault[]) {
     super('A write failed.');
   }
 }
@@ -155,9 +155,9 @@ async function upsert(writing: Writing, input: UpsertCustomerInput): Promise<str
 }
 
 /** Words a failure for the user of the import. An upsert's issues name their record themselves. */
-function failure(result: WriteFailureFragment, kind?: RecordKind): WriteFailed {
+function failure(result: WriteFailureFragment, kind?: ColumnGroup): WriteFailed {
   const issues = 'issues' in result ? result.issues : [];
-  const faults: Fault[] = issues.map(({ path, message }) => ({
+  const faults: RowFault[] = issues.map(({ path, message }) => ({
     column: columnOf(
       kind ?? KINDS.find((one) => one === path[1]) ?? 'customer',
       path[kind ? 1 : 2],

@@ -44,13 +44,13 @@ export const EXPORTED_COLUMNS = [
 export const COLUMNS = [...EXPORTED_COLUMNS, ...ACCOUNT_COLUMNS, ...COLUMNS_OF.operator] as const;
 
 export type Column = (typeof COLUMNS)[number];
-export type RecordKind = keyof typeof COLUMNS_OF;
+export type ColumnGroup = keyof typeof COLUMNS_OF;
 
 /** Values as text. A column that is missing says nothing, and "" is an empty field. */
 export type Cells = Partial<Record<Column, string>>;
 
 /** The column of a field of the GraphQL API. */
-export function columnOf(kind: RecordKind, field: string | undefined): Column | undefined {
+export function columnOf(kind: ColumnGroup, field: string | undefined): Column | undefined {
   const names = [field, kind + String(field)].map((name) => name?.toLowerCase());
   return COLUMNS_OF[kind].find((column) => names.includes(column.toLowerCase()));
 }

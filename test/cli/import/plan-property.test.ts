@@ -7,7 +7,7 @@ import { startGateway, startYalst } from '../../support/stack.js';
 import { importer } from './support.js';
 
 const SEED = Number(process.env.IMPORT_SEED ?? 27);
-const STORIES = Number(process.env.IMPORT_STORIES ?? 8);
+const STORIES = Number(process.env.IMPORT_STORIES ?? 16);
 const AT_A_TIME = 8;
 
 const SECRETS = ['a'.repeat(32), 'b'.repeat(32)];
@@ -69,7 +69,8 @@ function rowsOf(firms, edit) {
     const site = (s) => ({
       siteExternalId: hasSiteIds ? `S${n}-${s}` : '',
       domain: `site-${n}-${s}-${hasSiteIds ? edit : 0}.example`,
-      edition: edit % 2 ? 'professional' : 'business',
+      // Only one of the two sites has an edition, so it shows if one takes the other's record.
+      edition: s === n % 2 ? ['professional', 'business'][edit % 2] : '',
       siteEmail: `chat${s}@firm-${n}.example`,
       operatorUsername: 'desk',
       operatorName: `Desk ${edit}`,
@@ -81,9 +82,11 @@ function rowsOf(firms, edit) {
   });
 }
 
-function withMistake(row, mistake) {
+function withMistake(row, mistake, { sites }) {
   const [column] = Object.keys(mistake ?? {});
-  return row && column in row ? { ...row, ...mistake } : row;
+  // Another domain for a site that exists and has no id would rightly be a further site.
+  const isFurtherSite = column === 'domain' && [...sites.values()].some(({ domain }) => domain === row?.domain);
+  return row?.[column] && !isFurtherSite ? { ...row, ...mistake } : row;
 }
 
 /** What the simulator holds, by ids and in the columns of the import. */
@@ -131,13 +134,15 @@ function expectOnlyPlanned(before, after, plans) {
     const own = rows.filter(({ [kindOf(id)]: target }) =>
       target?.held ? target.held.id === id : target && isNew,
     );
-    for (const [column, value] of Object.entries(record)) {
-      if (old ? old[column] === value : isDefault(value)) continue;
-      expect(
-        own.map(({ changes }) => changes[column]),
-        `${column} of ${id}`,
-      ).toContain(value);
-    }
+    const written = Object.entries(record).filter(([column, value]) =>
+      old ? old[column] !== value : !isDefault(value),
+    );
+    const isPlannedBy = (some) =>
+      written.every(([column, value]) => some.some(({ changes }) => changes[column] === value));
+    // Within one run, all that a record gets comes from the rows of one customer or one site.
+    const groups =
+      plans.length > 1 ? [own] : own.map((row) => row[kindOf(id)].rows.filter(isSound));
+    expect([[], ...groups].some(isPlannedBy), `${id} got ${JSON.stringify(written)}`).toBe(true);
   }
   const made = [...after.keys()].filter((id) => !before.has(id)).map(kindOf);
   const planned = (count) => Math.max(...plans.map((plan) => plan[count]));
@@ -174,7 +179,7 @@ async function play({ hasDefaultDomain, firms, runs }) {
 
   for (const [turn, { edit, order, mistakes, mishap, at }] of runs.entries()) {
     const all = rowsOf(firms, edit);
-    const file = order.flatMap((place) => withMistake(all[place], mistakes[place]) ?? []);
+    const file = order.flatMap((place) => withMistake(all[place], mistakes[place], yalst.database) ?? []);
     const [one, other] = await Promise.all([
       start(turn),
       mishap === 'twice at once' && start(turn + 1),
@@ -214,7 +219,7 @@ async function play({ hasDefaultDomain, firms, runs }) {
   const after = recordsOf(yalst.database);
   expect(last.text).toContain('Nothing is left to do');
   expectOnlyPlanned(before, after, [last]);
-  expect(after.size).toBe(firms.length + file.filter(({ domain }) => domain).length);
+  expect(after.size, last.text).toBe(firms.length + file.filter(({ domain }) => domain).length);
   for (const row of file) {
     const cells = { ...row, edition: row.edition?.toUpperCase() };
     const [id] =

@@ -2,7 +2,7 @@ import { EDITIONS } from '../../../yalst/model/values.js';
 import { quoted } from '../../print.js';
 import { tidy } from '../../table/cell-text.js';
 import { type Column, isAmong, PASSWORD_COLUMNS } from '../../table/columns.js';
-import { RowFault } from '../row.js';
+import { FaultError } from '../row.js';
 import { countryCodeOf } from './countries.js';
 import { damageOf, isDamagedFormOf } from './damage.js';
 import { dayOf, type DayOrder, readingsOf, readingsOfSerial } from './days.js';
@@ -28,7 +28,7 @@ export function valueOf(column: Column, cell: string, context: Context): string 
   // Tidying may change the letters by which a garbled text is known.
   if (held && isGarbledFormOf(cell, tidy(held))) return held;
   if (isGarbled(cell)) {
-    throw new RowFault(column, 'Its letters were read in the wrong encoding. Type them again.');
+    throw new FaultError(column, 'Its letters were read in the wrong encoding. Type them again.');
   }
   // A day is taken for the one that is held only where it cannot be read otherwise.
   const isDamaged = (): boolean => held !== undefined && isDamagedFormOf(text, tidy(held));
@@ -45,7 +45,7 @@ export function valueOf(column: Column, cell: string, context: Context): string 
 /** A password is taken as it is, so it must hold nothing that its owner cannot see and type. */
 function passwordOf(column: Column, cell: string): string {
   if (!/\p{Default_Ignorable_Code_Point}/u.test(cell) && !isGarbled(cell)) return cell;
-  throw new RowFault(column, 'It holds an invisible or a garbled character. Type it again.');
+  throw new FaultError(column, 'It holds an invisible or a garbled character. Type it again.');
 }
 
 /** The host of a pasted URL. Any other text stays as it is. */
@@ -68,17 +68,17 @@ function parse(column: Column, text: string, { country, dayOrder }: Context): st
     case 'active':
     case 'mustResetPassword':
     case 'whitelabel':
-      if (!YES.test(word) && !NO.test(word)) throw new RowFault(column, 'It must be yes or no.');
+      if (!YES.test(word) && !NO.test(word)) throw new FaultError(column, 'It must be yes or no.');
       return YES.test(word) ? 'yes' : 'no';
     case 'edition': {
       const edition = EDITIONS.find((known) => known === word.toUpperCase());
-      if (!edition) throw new RowFault(column, `It must be one of ${EDITIONS.join(', ')}.`);
+      if (!edition) throw new FaultError(column, `It must be one of ${EDITIONS.join(', ')}.`);
       return edition;
     }
     case 'maxOperators': {
       const digits = plainNumber(word);
       if (!/^\d{1,9}$/.test(digits))
-        throw new RowFault(column, 'It must be a whole number from 0.');
+        throw new FaultError(column, 'It must be a whole number from 0.');
       return String(Number(digits));
     }
     case 'license':
@@ -86,21 +86,21 @@ function parse(column: Column, text: string, { country, dayOrder }: Context): st
     case 'country': {
       const code = countryCodeOf(word);
       if (code) return code;
-      throw new RowFault(
+      throw new FaultError(
         column,
         "It must be a two-letter country code, or a country's English or German name.",
       );
     }
     default: {
       const damage = damageOf(column, text, countryCodeOf(country ?? ''));
-      if (damage) throw new RowFault(column, damage);
+      if (damage) throw new FaultError(column, damage);
       return column === 'domain' ? hostOf(text) : text;
     }
   }
 }
 
 function parseDay(text: string, dayOrder: DayOrder | undefined): string {
-  const fault = (message: string): RowFault => new RowFault('license', message);
+  const fault = (message: string): FaultError => new FaultError('license', message);
   const [counted] = readingsOfSerial(text).map(dayOf);
   if (counted)
     throw fault(`A spreadsheet counts ${counted} as ${text}. Format the cell as a date.`);

@@ -5,7 +5,7 @@ import { quoted } from '../../print.js';
 import { fromCell, tidy } from '../../table/cell-text.js';
 import { type Column, COLUMNS, ID_COLUMNS, isAmong } from '../../table/columns.js';
 import { valueOf } from '../cells/values.js';
-import { RowFault } from '../row.js';
+import { FaultError } from '../row.js';
 import { type HeaderScore, nearestHint } from './header.js';
 
 /** Where one of our columns comes from. */
@@ -102,7 +102,7 @@ function mistakeInValue(column: Column, text: string, meant: string): string | u
     if (cell !== undefined && !isAmong(column, ID_COLUMNS)) valueOf(column, cell, {});
     return undefined;
   } catch (error) {
-    if (!(error instanceof RowFault)) throw error;
+    if (!(error instanceof FaultError)) throw error;
     return `${column}, the value for ${quoted(text)}: ${error.message}`;
   }
 }

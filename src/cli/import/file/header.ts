@@ -34,13 +34,13 @@ export function nearestHint(name: string, names: readonly string[] = COLUMNS): s
   return isNear ? ` The nearest is ${found.replace(/\p{C}/gu, ' ')}.` : '';
 }
 
-export function textsOf({ cells }: Line): string[] {
+export function cellTextsOf({ cells }: Line): string[] {
   return [...cells.values()].map(({ text }) => text);
 }
 
 /** The header is the first of the top lines with the best score. A title may stand above it. */
 export function findHeader(lines: Line[], scoreOf: HeaderScore): { index: number; score: number } {
-  const scores = lines.slice(0, MAX_HEADER_ROW).map((line) => scoreOf(textsOf(line)));
+  const scores = lines.slice(0, MAX_HEADER_ROW).map((line) => scoreOf(cellTextsOf(line)));
   const score = Math.max(0, ...scores);
   return { index: scores.indexOf(score), score };
 }

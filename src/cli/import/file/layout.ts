@@ -2,7 +2,7 @@ import { CommandError } from '../../command-error.js';
 import { quoted } from '../../print.js';
 import { type Column, EXTERNAL_ID_COLUMNS, ID_COLUMNS, isAmong } from '../../table/columns.js';
 import { type ColumnMap, comparableName, mapError, type Source } from './column-map.js';
-import { columnNamed, nearestHint, textsOf } from './header.js';
+import { columnNamed, nearestHint, cellTextsOf } from './header.js';
 import type { Line, Sheet } from './sheet.js';
 import { describeStartingMap } from './starting-map.js';
 
@@ -40,7 +40,7 @@ export function layoutOf(sheet: Sheet, header: Line, body: Line[], map?: ColumnM
       warnings.push(`Column ${index + 1} has no name, and is left out.`);
     }
   }
-  if (!map && others.length > 0) warnings.push(describeStartingMap(textsOf(header)));
+  if (!map && others.length > 0) warnings.push(describeStartingMap(cellTextsOf(header)));
   return { places, taken: indexesOf(places), warnings };
 }
 
@@ -69,7 +69,7 @@ function placesByMap(header: Line, map: ColumnMap): Map<Column, Place> {
     const start = `${column} comes from ${quoted(name)}, but the file has`;
     if (found.length > 1) mistakes.push(`${start} that column twice. Rename one.`);
     if (found.length === 0) {
-      mistakes.push(`${start} no such column.${nearestHint(name, textsOf(header))}`);
+      mistakes.push(`${start} no such column.${nearestHint(name, cellTextsOf(header))}`);
     }
     return found;
   }

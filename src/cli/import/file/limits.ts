@@ -1,7 +1,7 @@
 import { CommandError } from '../../command-error.js';
 
 export const MAX_ROWS = 100_000;
-export const MAX_CELLS = 5_000_000;
+const MAX_CELLS = 5_000_000;
 export const MAX_BYTES = 50 * 1024 * 1024;
 /** How many rows that are not empty are searched for the header. */
 export const MAX_HEADER_ROW = 20;

@@ -8,7 +8,7 @@ import type { Row } from '../row.js';
 import { type ColumnMap, mapError, parseMap, scoreByMap } from './column-map.js';
 import { readCsv } from './csv.js';
 import { decodeFile, judgeGuess } from './encoding.js';
-import { findHeader, type HeaderScore, textsOf } from './header.js';
+import { findHeader, type HeaderScore, cellTextsOf } from './header.js';
 import { layoutOf } from './layout.js';
 import { MAX_BYTES, MAX_ROWS, tooLarge } from './limits.js';
 import { rowsOf } from './rows.js';
@@ -64,7 +64,7 @@ export async function parseTable(
   if (!best || !header) throw noHeader(best, map);
   if (below.length > MAX_ROWS) throw tooLarge('rows');
   // A map cannot find a name that a wrong guess has garbled.
-  if (csv?.isGuess) judgeGuess(textsOf(header));
+  if (csv?.isGuess) judgeGuess(cellTextsOf(header));
 
   const body = below.filter(({ isHidden }) => !isHidden);
   const layout = layoutOf(best, header, body, map);

@@ -3,8 +3,8 @@ import { counted, quoted } from '../../print.js';
 import { fromCell, tidy } from '../../table/cell-text.js';
 import { type Column, isAmong, PASSWORD_COLUMNS } from '../../table/columns.js';
 import { standsForNothing } from '../cells/damage.js';
-import { attempt, type Row, RowFault } from '../row.js';
-import { lettersOf, textsOf } from './header.js';
+import { attempt, type Row, FaultError } from '../row.js';
+import { lettersOf, cellTextsOf } from './header.js';
 import type { Layout, Place } from './layout.js';
 import type { Line } from './sheet.js';
 
@@ -67,7 +67,7 @@ function longLineFault(line: Line, { length: width }: Line, shortest: number): s
 }
 
 function remarkFault(line: Line, header: Line): string | undefined {
-  const texts = textsOf(line);
+  const texts = cellTextsOf(line);
   const isSum = SUM_LABEL.test(texts[0]?.trim() ?? '');
   const hasAddress = texts.some((text) => EMAIL_OR_DOMAIN.test(text));
   return (line.length === 1 && (header.length ?? 0) > 2) || (isSum && !hasAddress)
@@ -96,7 +96,7 @@ function refuseMergedColumns({ cells }: Line, { places }: Layout): void {
     if (mergedUpTo === first) continue;
     for (const [column, { indexes }] of places) {
       if (!indexes.some((index) => index > first && index <= mergedUpTo)) continue;
-      throw new RowFault(
+      throw new FaultError(
         column,
         'The cell is merged with the one to its left. Split them, or remove the row if it is a heading.',
       );
@@ -108,7 +108,7 @@ function readCell({ cells }: Line, column: Column, place: Place): string | undef
   const { from, indexes, values } = place;
   const parts = indexes.flatMap((index) => {
     const { text = '', plain = text, doubt } = cells.get(index) ?? {};
-    if (doubt) throw new RowFault(column, doubt);
+    if (doubt) throw new FaultError(column, doubt);
     return fromCell(!values && isAmong(column, PLAIN_COLUMNS) ? plain : text) ?? [];
   });
   // Within a joined text, the plan would not know a part such as NULL.
@@ -120,7 +120,7 @@ function readCell({ cells }: Line, column: Column, place: Place): string | undef
   if (meant !== undefined) return fromCell(meant);
   if (text === undefined) return undefined;
   const shown = isAmong(column, PASSWORD_COLUMNS) ? 'The text' : quoted(text);
-  throw new RowFault(
+  throw new FaultError(
     column,
     `${shown} in ${from.map(quoted).join(' and ')} is not among the map's values. Add it there, or correct the cell.`,
   );
