@@ -3,7 +3,6 @@ import { customerIdOf } from '../../yalst/model/ids.js';
 import type { Installation } from '../../yalst/model/records.js';
 import { CommandError } from '../command-error.js';
 import { counted, showStatus } from '../print.js';
-import type { Cells } from '../table/columns.js';
 import { customerRecord, type HeldRecord, siteRecord } from '../table/records.js';
 import type { GatewayAnswer, GatewayClient } from './gateway-client.js';
 import {
@@ -20,7 +19,14 @@ const MAX_QUICK_ANSWERS = 3;
 const NO_CACHE = { 'cache-control': 'no-cache' };
 const ANY_AGE = { 'cache-control': 'max-stale' };
 /** These come from the gateway's state, and fail together. */
-const REMEMBERED = ['externalId', 'unfinished', 'createdAt', 'lastKnownActive', 'passwordWasSet'];
+const REMEMBERED = [
+  'externalId',
+  'unfinished',
+  'createdAt',
+  'lastKnownActive',
+  'passwordWasSet',
+  'lastKnownOperator',
+];
 
 /** All that yalst holds, read after the command began. */
 export interface Snapshot {
@@ -83,24 +89,13 @@ export async function readSnapshot(gateway: GatewayClient): Promise<Snapshot> {
   }
 }
 
-/**
- * The cells that the gateway remembers of a site's operator, or undefined if there is none or yalst
- * does not tell. Like an upsert, it trusts that a known operator is still there.
- */
-export async function readOperator(
-  gateway: GatewayClient,
-  siteId: string,
-): Promise<Cells | undefined> {
+/** False too where yalst does not tell. Like an upsert, it trusts that a known operator is still there. */
+export async function hasOperator(gateway: GatewayClient, siteId: string): Promise<boolean> {
   for (const age of [ANY_AGE, NO_CACHE]) {
     const { result } = await gateway.send(FirstOperatorDocument, { siteId }, age);
-    const operator = 'firstOperator' in result ? result.firstOperator : null;
-    if (operator)
-      return {
-        operatorUsername: operator.username ?? undefined,
-        operatorName: operator.name ?? undefined,
-      };
+    if ('firstOperator' in result && result.firstOperator) return true;
   }
-  return undefined;
+  return false;
 }
 
 async function readList<Node extends { id: string }>(
@@ -110,7 +105,9 @@ async function readList<Node extends { id: string }>(
   const list: List<Node> = { nodes: [], unreadable: [], warnings: [] };
   showStatus(`Reading the ${noun}s from yalst…`);
   for (let after: string | null = null; ;) {
-    const { result, errors }: GatewayAnswer<Page<Node>> = await whenComplete(noun, () => ask(after));
+    const { result, errors }: GatewayAnswer<Page<Node>> = await whenComplete(noun, () =>
+      ask(after),
+    );
     list.nodes.push(...result.nodes.filter((node) => node !== null));
     for (const { message, path } of errors) {
       const [, , index, field] = path;

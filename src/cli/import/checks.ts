@@ -33,7 +33,11 @@ export function ruleFaults(row: Row, installation: Installation): RowFault[] {
   const { changes = {}, customer, site } = row;
   const current = { ...customer?.held?.cells, ...changes };
 
-  function check<Values>(kind: ColumnGroup, fields: Fields<Values>, input: Input<Values>): RowFault[] {
+  function check<Values>(
+    kind: ColumnGroup,
+    fields: Fields<Values>,
+    input: Input<Values>,
+  ): RowFault[] {
     return fieldValuesOf(fields, input, []).flatMap((change) => {
       const { name, field, value } = change;
       const messages = ruleIssues(change).map(({ message }) => message.replace(/^\S+/, 'It'));

@@ -1,12 +1,12 @@
 import { severalAtATime } from '../../util/several-at-a-time.js';
 import { type GatewayClient, REQUESTS_AT_A_TIME } from '../client/gateway-client.js';
-import { readOperator } from '../client/snapshot.js';
+import { hasOperator } from '../client/snapshot.js';
 import { firstFew } from '../print.js';
 import { COLUMNS_OF } from '../table/columns.js';
 import { adoptCustomers, adoptSites, mayBeHalfMade } from './adopt.js';
 import type { Directory } from './directory.js';
 import { leftByRelease } from './released-keys.js';
-import { hasCell, isFree, type SiteTarget, type Target } from './row.js';
+import { hasCell, isFree, type Target } from './row.js';
 
 const isNew = ({ held }: Target): boolean => !held;
 
@@ -29,9 +29,11 @@ export async function findLeftovers(
   const withLogin = [...directory.sitesById.values()].filter((site) =>
     hasCell(site, COLUMNS_OF.operator),
   );
-  await severalAtATime([...spareSites, ...withLogin], REQUESTS_AT_A_TIME, (site) =>
-    findOperator(gateway, site),
-  );
+  await severalAtATime([...spareSites, ...withLogin], REQUESTS_AT_A_TIME, async (site) => {
+    const { held } = site;
+    site.hasOperator =
+      held && (held.hasKnownOperator === true || (await hasOperator(gateway, held.id)));
+  });
 
   const mayLackPassword = (customer: Target): boolean =>
     hasCell(customer, ['password']) &&
@@ -62,11 +64,4 @@ export async function findLeftovers(
   return [
     `Customers with no company and no e-mail: ${firstFew(ids)}. If a failed run made one for a row that is new here, give that row its customerId.`,
   ];
-}
-
-async function findOperator(gateway: GatewayClient, site: SiteTarget): Promise<void> {
-  const { held } = site;
-  const operator = held && (await readOperator(gateway, held.id));
-  site.hasOperator = operator !== undefined;
-  if (held) site.held = { ...held, cells: { ...held.cells, ...operator } };
 }

@@ -18,6 +18,7 @@ export interface HeldRecord {
   /** The gateway made it, and so knows whether it is finished. */
   isOwn: boolean;
   passwordWasSet?: boolean;
+  hasKnownOperator?: boolean;
 }
 
 type Common = Pick<SiteFieldsFragment, 'id' | 'version' | 'unfinished' | 'createdAt'>;
@@ -34,7 +35,11 @@ export function customerRecord(customer: CustomerFieldsFragment): HeldRecord {
   return { ...heldRecord(customer, cells), passwordWasSet: passwordWasSet === true };
 }
 
-export function siteRecord({ license, ...site }: SiteFieldsFragment): HeldRecord {
+export function siteRecord({
+  license,
+  lastKnownOperator,
+  ...site
+}: SiteFieldsFragment): HeldRecord {
   const cells = {
     siteExternalId: site.externalId ?? '',
     domain: site.domain ?? '',
@@ -45,8 +50,10 @@ export function siteRecord({ license, ...site }: SiteFieldsFragment): HeldRecord
     siteEmail: site.email ?? '',
     onlineButtonUrl: site.onlineButtonUrl ?? '',
     offlineButtonUrl: site.offlineButtonUrl ?? '',
+    operatorUsername: lastKnownOperator?.username ?? undefined,
+    operatorName: lastKnownOperator?.name ?? undefined,
   };
-  return heldRecord(site, cells);
+  return { ...heldRecord(site, cells), hasKnownOperator: lastKnownOperator !== null };
 }
 
 function convert<Value>(

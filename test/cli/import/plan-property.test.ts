@@ -85,7 +85,8 @@ function rowsOf(firms, edit) {
 function withMistake(row, mistake, { sites }) {
   const [column] = Object.keys(mistake ?? {});
   // Another domain for a site that exists and has no id would rightly be a further site.
-  const isFurtherSite = column === 'domain' && [...sites.values()].some(({ domain }) => domain === row?.domain);
+  const isFurtherSite =
+    column === 'domain' && [...sites.values()].some(({ domain }) => domain === row?.domain);
   return row?.[column] && !isFurtherSite ? { ...row, ...mistake } : row;
 }
 
@@ -179,7 +180,9 @@ async function play({ hasDefaultDomain, firms, runs }) {
 
   for (const [turn, { edit, order, mistakes, mishap, at }] of runs.entries()) {
     const all = rowsOf(firms, edit);
-    const file = order.flatMap((place) => withMistake(all[place], mistakes[place], yalst.database) ?? []);
+    const file = order.flatMap(
+      (place) => withMistake(all[place], mistakes[place], yalst.database) ?? [],
+    );
     const [one, other] = await Promise.all([
       start(turn),
       mishap === 'twice at once' && start(turn + 1),

@@ -138,6 +138,7 @@ test('active and the name of an operator are compared with what the gateway reme
   yalst.calls.length = 0;
   expect((await runImport(stack, [{ ...row, siteId: '1-1' }])).actions).toEqual(['no change']);
   expect(yalst.writes()).toEqual([]);
+  expect(yalst.count('firstop.update')).toBe(0);
 });
 
 test('a lost create is finished in the record that the row is given, or sent again on purpose', async () => {

@@ -278,7 +278,7 @@ export type SitesQueryVariables = Exact<{
 }>;
 
 
-export type SitesQuery = { result: { complete: boolean, totalCount: number, pageInfo: { hasNextPage: boolean, endCursor: string | null }, nodes: Array<{ id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null } | null> } | null };
+export type SitesQuery = { result: { complete: boolean, totalCount: number, pageInfo: { hasNextPage: boolean, endCursor: string | null }, nodes: Array<{ id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, lastKnownOperator: { username: string | null, name: string | null } | null, license: { expiresOn: string | null } | null } | null> } | null };
 
 export type FirstOperatorQueryVariables = Exact<{
   siteId: string | number;
@@ -288,7 +288,7 @@ export type FirstOperatorQueryVariables = Exact<{
 export type FirstOperatorQuery = { result:
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
-    | { firstOperator: { username: string | null, name: string | null } | null }
+    | { firstOperator: { id: string } | null }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
     | { reason: ErrorReason, message: string }
@@ -391,7 +391,7 @@ export type UpdateOperatorMutation = { result:
 
 export type CustomerFieldsFragment = { id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, lastKnownActive: boolean | null, passwordWasSet: boolean | null, company: string | null, contactPerson: string | null, street: string | null, city: string | null, country: string | null, phone: string | null, email: string | null, notes: string | null };
 
-export type SiteFieldsFragment = { id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, license: { expiresOn: string | null } | null };
+export type SiteFieldsFragment = { id: string, version: string, externalId: string | null, unfinished: boolean | null, createdAt: string | null, domain: string | null, edition: Edition | null, maxOperators: number, whitelabel: boolean, email: string | null, onlineButtonUrl: string | null, offlineButtonUrl: string | null, lastKnownOperator: { username: string | null, name: string | null } | null, license: { expiresOn: string | null } | null };
 
 type Failure_ConfigurationError_Fragment = { reason: ErrorReason, message: string };
 
@@ -497,6 +497,10 @@ export const SiteFieldsFragmentDoc = new TypedDocumentString(`
   externalId
   unfinished
   createdAt
+  lastKnownOperator {
+    username
+    name
+  }
   domain
   edition
   maxOperators
@@ -610,6 +614,10 @@ export const SitesDocument = new TypedDocumentString(`
   externalId
   unfinished
   createdAt
+  lastKnownOperator {
+    username
+    name
+  }
   domain
   edition
   maxOperators
@@ -626,8 +634,7 @@ export const FirstOperatorDocument = new TypedDocumentString(`
   result: site(id: $siteId) {
     ... on Site {
       firstOperator {
-        username
-        name
+        id
       }
     }
     ...Failure
