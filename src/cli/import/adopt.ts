@@ -1,6 +1,6 @@
 import { matchCustomer, matchSite } from '../../admin/registry/matching.js';
 import { quoted } from '../print.js';
-import { isDamagedFormOf } from './cells/damage.js';
+import { mayBeSameId } from './cells/damage.js';
 import { type Directory, MultiMap, namesOf, targetsIn } from './directory.js';
 import { addFault, isFree, type SiteTarget, type Target } from './row.js';
 
@@ -72,7 +72,7 @@ function noteLookalike(customer: Target, { byCompany, byEmail }: Directory): voi
   const other = [namesake, sharer].find((one) => one && isFree(one.target));
   if (!other) return;
   const start = `Customer ${String(other.target.held?.id)} has the same ${other === namesake ? 'company' : 'e-mail'}`;
-  if (name.externalId && isDamagedFormOf(name.externalId, other.externalId)) {
+  if (name.externalId && mayBeSameId(name.externalId, other.externalId)) {
     const message = `${start}, and the id ${quoted(other.externalId)}, which a spreadsheet may have changed. Format the column as text, and type the id again.`;
     addFault(customer, 'externalId', message);
   } else {

@@ -1,5 +1,6 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
+import { mayBeSameId } from '../../../src/cli/import/cells/damage.js';
 import { dayOrderOf } from '../../../src/cli/import/cells/days.js';
 import { valueOf } from '../../../src/cli/import/cells/values.js';
 
@@ -136,4 +137,10 @@ test.each(['windows-1252', 'cp437', 'cp850', 'cp852', 'cp866', 'macintosh'])(
 
 test('an edit in a garbled cell is not taken for no change', () => {
   expect(() => valueOf('company', 'MÃ¶ller', { held: 'Müller' })).toThrow('wrong encoding');
+});
+
+test('an id in the format of a number may be the id without it', () => {
+  for (const text of ['4701.0', '4.701,00', '4 701', '４７０１', '004701', '4.7E+03']) {
+    expect([mayBeSameId(text, '4701'), mayBeSameId(text, '4901')], text).toEqual([true, false]);
+  }
 });

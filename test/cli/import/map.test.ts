@@ -81,3 +81,8 @@ test.each([
   expect(text).not.toContain('The nearest');
   expect((await tableOf(header, { map })).columns).toEqual(Object.keys(expected));
 });
+
+test('a map finds a column whose name is in capitals', async () => {
+  const table = await tableOf('STRASSE\nSeeweg 1\n', { map: { street: 'Straße' } });
+  expect(cellsOf(table)).toEqual([{ street: 'Seeweg 1' }]);
+});

@@ -11,20 +11,24 @@ const TOO_EASY = { password: 'Password1' };
 const fault = (text) => expect.stringContaining(text);
 const all = (records) => [...records.values()];
 
-test('a customer that was corrected and renamed since is left alone', async () => {
-  const stack = await startStack();
-  const { customers, sites } = stack.database;
-  const row = { ...ACME, domain: 'acme.example' };
-  await runImport(stack, [{ ...row, ...TOO_EASY }]);
-  await runImport(stack, [row]);
-  const zenith = { company: 'Zenith', email: 'z@zenith.example', password: 'Secret4zenith' };
-  await stack.run(SET_CUSTOMER, { id: '1', input: zenith });
-  sites.get('1-1').domain = 'zenith.example';
+test(
+  'a customer that was corrected and renamed since is left alone',
+  { tags: 'slow' },
+  async () => {
+    const stack = await startStack();
+    const { customers, sites } = stack.database;
+    const row = { ...ACME, domain: 'acme.example' };
+    await runImport(stack, [{ ...row, ...TOO_EASY }]);
+    await runImport(stack, [row]);
+    const zenith = { company: 'Zenith', email: 'z@zenith.example', password: 'Secret4zenith' };
+    await stack.run(SET_CUSTOMER, { id: '1', input: zenith });
+    sites.get('1-1').domain = 'zenith.example';
 
-  expect((await runImport(stack, [row])).text).toMatch(/new customer "Acme".*Carried out 1 row/s);
-  expect(all(customers)).toMatchObject([zenith, ACME]);
-  expect(all(sites)).toMatchObject([{ domain: 'zenith.example' }, { domain: 'acme.example' }]);
-});
+    expect((await runImport(stack, [row])).text).toMatch(/new customer "Acme".*Carried out 1 row/s);
+    expect(all(customers)).toMatchObject([zenith, ACME]);
+    expect(all(sites)).toMatchObject([{ domain: 'zenith.example' }, { domain: 'acme.example' }]);
+  },
+);
 
 test('a corrected password and the flags reach a customer that has only a company', async () => {
   const stack = await startStack();
@@ -37,23 +41,27 @@ test('a corrected password and the flags reach a customer that has only a compan
   expect(all(stack.database.customers)).toMatchObject([{ ...row, active: false }]);
 });
 
-test('a namesake does not take the customer of a row that has failed', async () => {
-  const stack = await startStack();
-  const north = { company: 'Acme', email: 'north@nowhere', street: 'North Road' };
-  const south = { company: 'Acme', email: 'south@acme.example' };
-  expect((await runImport(stack, [north, south])).text).toContain('It waits for row 2');
+test(
+  'a namesake does not take the customer of a row that has failed',
+  { tags: 'slow' },
+  async () => {
+    const stack = await startStack();
+    const north = { company: 'Acme', email: 'north@nowhere', street: 'North Road' };
+    const south = { company: 'Acme', email: 'south@acme.example' };
+    expect((await runImport(stack, [north, south])).text).toContain('It waits for row 2');
 
-  const { plan, apply } = await importer(stack);
-  const corrected = { ...north, email: 'north@acme.example' };
-  expect((await plan([corrected, south])).faults).toEqual(
-    Array(2).fill(fault('may be customer 1')),
-  );
-  expect((await apply([south, { ...corrected, customerId: '1' }])).text).toContain(
-    'Carried out 1 row',
-  );
-  expect((await runImport(stack, [south, corrected])).text).toContain(DONE);
-  expect(all(stack.database.customers)).toMatchObject([corrected, { ...south, street: '' }]);
-});
+    const { plan, apply } = await importer(stack);
+    const corrected = { ...north, email: 'north@acme.example' };
+    expect((await plan([corrected, south])).faults).toEqual(
+      Array(2).fill(fault('may be customer 1')),
+    );
+    expect((await apply([south, { ...corrected, customerId: '1' }])).text).toContain(
+      'Carried out 1 row',
+    );
+    expect((await runImport(stack, [south, corrected])).text).toContain(DONE);
+    expect(all(stack.database.customers)).toMatchObject([corrected, { ...south, street: '' }]);
+  },
+);
 
 test("an export finishes no record, and a new site does not take another job's", async () => {
   const stack = await startStack();
@@ -141,21 +149,27 @@ test('active and the name of an operator are compared with what the gateway reme
   expect(yalst.count('firstop.update')).toBe(0);
 });
 
-test('a lost create is finished in the record that the row is given, or sent again on purpose', async () => {
-  const stack = await startStack();
-  const { yalst, database } = stack;
-  yalst.failOnce({ cmd: 'customer.create' }, { answer: { status: 504 }, afterRunning: true });
-  expect((await runImport(stack, [wholeRow(1)])).text).toContain('give the row its customerId');
+test(
+  'a lost create is finished in the record that the row is given, or sent again on purpose',
+  { tags: 'slow' },
+  async () => {
+    const stack = await startStack();
+    const { yalst, database } = stack;
+    yalst.failOnce({ cmd: 'customer.create' }, { answer: { status: 504 }, afterRunning: true });
+    expect((await runImport(stack, [wholeRow(1)])).text).toContain('give the row its customerId');
 
-  yalst.failOnce({ cmd: 'product.create' }, { answer: { status: 504 } });
-  const row = { ...wholeRow(1), customerId: '1' };
-  const options = { dismissesLostCreates: true };
-  expect((await runImport(stack, [row], options)).text).toContain('give the row its siteId');
-  expect((await runImport(stack, [row], options)).text).toContain(DONE);
-  expect(all(database.customers)).toMatchObject([{ company: 'Firm 1', password: 'Secret4firm1' }]);
-  expect(database.sites.size).toBe(1);
-  expect(await stack.run('{ lostCreates { id } }')).toEqual([]);
-});
+    yalst.failOnce({ cmd: 'product.create' }, { answer: { status: 504 } });
+    const row = { ...wholeRow(1), customerId: '1' };
+    const options = { dismissesLostCreates: true };
+    expect((await runImport(stack, [row], options)).text).toContain('give the row its siteId');
+    expect((await runImport(stack, [row], options)).text).toContain(DONE);
+    expect(all(database.customers)).toMatchObject([
+      { company: 'Firm 1', password: 'Secret4firm1' },
+    ]);
+    expect(database.sites.size).toBe(1);
+    expect(await stack.run('{ lostCreates { id } }')).toEqual([]);
+  },
+);
 
 test('external ids find a record first, and the plan refuses those that contradict', async () => {
   const stack = await startStack();
@@ -212,35 +226,45 @@ test('external ids find a record first, and the plan refuses those that contradi
   expect(all(database.sites)).toMatchObject([{ domain: 'zenith.example' }]);
 });
 
-test('a customer that may be a stranger by now is written only by its customerId', async () => {
-  const stack = await startStack();
-  const row = { ...ACME, externalId: '47' };
-  await runImport(stack, [row]);
-  const stranger = { company: 'Stranger', email: 's@stranger.example', password: 'Own4stranger' };
-  const customer = Object.assign(stack.database.customers.get(1), stranger);
-  const { apply } = await importer(stack);
+test(
+  'a customer that may be a stranger by now is written only by its customerId',
+  { tags: 'slow' },
+  async () => {
+    const stack = await startStack();
+    const row = { ...ACME, externalId: '47' };
+    await runImport(stack, [row]);
+    const stranger = { company: 'Stranger', email: 's@stranger.example', password: 'Own4stranger' };
+    const customer = Object.assign(stack.database.customers.get(1), stranger);
+    const { apply } = await importer(stack);
 
-  expect((await apply([row], { setsPasswords: true })).text).toContain('once with its customerId');
-  expect((await apply([{ externalId: '47', active: 'no' }])).text).toContain(
-    'once with its customerId',
-  );
-  expect(customer).toMatchObject({ ...stranger, active: true });
-  expect((await apply([{ ...row, customerId: '1' }])).text).toContain(DONE);
-  expect(customer).toMatchObject({ company: 'Acme', password: stranger.password });
-});
+    expect((await apply([row], { setsPasswords: true })).text).toContain(
+      'once with its customerId',
+    );
+    expect((await apply([{ externalId: '47', active: 'no' }])).text).toContain(
+      'once with its customerId',
+    );
+    expect(customer).toMatchObject({ ...stranger, active: true });
+    expect((await apply([{ ...row, customerId: '1' }])).text).toContain(DONE);
+    expect(customer).toMatchObject({ company: 'Acme', password: stranger.password });
+  },
+);
 
-test('while the gateway cannot read its state, the import stops, and the export goes on', async () => {
-  const yalst = await startYalst();
-  const dataDir = scratchFolder();
-  const first = await startGateway(yalst, { dataDir, stateSecret: 'a'.repeat(32) });
-  await runImport(first, [{ ...ACME, externalId: '47' }]);
-  await first.gateway.close();
+test(
+  'while the gateway cannot read its state, the import stops, and the export goes on',
+  { tags: 'slow' },
+  async () => {
+    const yalst = await startYalst();
+    const dataDir = scratchFolder();
+    const first = await startGateway(yalst, { dataDir, stateSecret: 'a'.repeat(32) });
+    await runImport(first, [{ ...ACME, externalId: '47' }]);
+    await first.gateway.close();
 
-  const { snapshot, plan } = await importer(
-    await startGateway(yalst, { dataDir, stateSecret: 'b'.repeat(32) }),
-  );
-  await expect(plan([{ company: 'Renamed', externalId: '47' }])).rejects.toThrow(
-    'external ids cannot be read',
-  );
-  expect(toCsv(snapshot, ',')).toContain('1,Acme,');
-});
+    const { snapshot, plan } = await importer(
+      await startGateway(yalst, { dataDir, stateSecret: 'b'.repeat(32) }),
+    );
+    await expect(plan([{ company: 'Renamed', externalId: '47' }])).rejects.toThrow(
+      'external ids cannot be read',
+    );
+    expect(toCsv(snapshot, ',')).toContain('1,Acme,');
+  },
+);

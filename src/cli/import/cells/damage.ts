@@ -30,6 +30,15 @@ export function isDamagedFormOf(text: string, value: string): boolean {
   );
 }
 
+/** Whether two ids differ only by damage, or by the format of a number, as 4701 and 4.701,00 do. */
+export function mayBeSameId(text: string, id: string): boolean {
+  const digitsOf = (one: string): string =>
+    one.normalize('NFKC').replace(/[.,]0{1,2}$|[ .,'](?=\d{3})|^0+/g, '');
+  return (
+    isDamagedFormOf(text, id) || (/^\d+$/.test(digitsOf(id)) && digitsOf(text) === digitsOf(id))
+  );
+}
+
 function isNumberOf(text: string, value: string): boolean {
   if (!/^[+-]?\d+([.,]\d+)?(E\+?\d+)?$/i.test(value)) return false;
   const scientific = SCIENTIFIC.exec(text);

@@ -28,7 +28,7 @@ const source = z.union([
 
 /** The names in a map and in a header are compared without their case and spacing. */
 export function comparableName(text: string): string {
-  return tidy(text).toLowerCase().replace(/\s+/g, ' ');
+  return tidy(text).toUpperCase().replace(/\s+/g, ' ');
 }
 
 export function scoreByMap(map: ColumnMap): HeaderScore {
