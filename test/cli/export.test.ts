@@ -63,7 +63,9 @@ test('the file has a row for each site, with edits that the mirror has not seen'
   expect((await runCommand(['export', 'out.csv', '--url', origin], {}, folder)).code).toBe(0);
   expect(readFileSync(join(folder, 'out.csv'), 'utf8').split('\r\n')).toEqual([
     '\ufeffcustomerId,company,contactPerson,street,city,country,phone,email,notes,siteId,domain,edition,maxOperators,whitelabel,license,siteEmail,onlineButtonUrl,offlineButtonUrl,version,externalId,siteExternalId',
-    expect.stringMatching(/^1,New,,,,,'\+49 381 1,,,1-1,,BASIC,1,no,2099-03-31,,,,1:\S+\/1-1:\S+,,$/),
+    expect.stringMatching(
+      /^1,New,,,,,'\+49 381 1,,,1-1,,BASIC,1,no,2099-03-31,,,,1:\S+\/1-1:\S+,,$/,
+    ),
     expect.stringMatching(/^2,Müller,{17}2:\S+,,$/),
     '',
   ]);
