@@ -36,6 +36,14 @@ async function storeMirror({ prefix, fields }) {
   await world.redis.client.hSet(`${prefix}:mirror`, fields);
 }
 
+async function storeHistory({ prefix, keys }) {
+  const { client } = world.redis;
+  for (const [name, value] of Object.entries(keys)) {
+    if (typeof value === 'string') await client.set(`${prefix}:${name}`, value);
+    else await client.hSet(`${prefix}:${name}`, value);
+  }
+}
+
 test('idempotency records of version 1 still open', async () => {
   const { yalst, database, ...fixture } = await open('idempotency-v1');
   database.addCustomer({ company: 'Acme' });
@@ -128,11 +136,7 @@ test("the mirror's marks of version 1, and its count of creates, still open", as
 
 test('a history of version 1 still opens, and goes on', async () => {
   const { database, prefix, keys, cursor } = await open('history-v1');
-  const { client } = world.redis;
-  for (const [name, value] of Object.entries(keys)) {
-    if (typeof value === 'string') await client.set(`${prefix}:${name}`, value);
-    else await client.hSet(`${prefix}:${name}`, value);
-  }
+  await storeHistory({ prefix, keys });
   database.addSite(database.addCustomer({ city: 'Ulm' }));
   const replica = await startReplica({ historyDays: 36_500 });
   await replica.run(UPDATE_CUSTOMER, { id: 1, input: { city: 'Bonn' } });
@@ -153,5 +157,17 @@ test('a history of version 1 still opens, and goes on', async () => {
     'CREATED CUSTOMER 2 by anonymous:',
     'GAP',
     'GAP',
+  ]);
+});
+
+test('an erased event of version 1 still opens, and so does its erasure', async () => {
+  await storeHistory(await open('history-v1-erased'));
+  const { run } = await startReplica({ historyDays: 36_500 });
+  const { nodes } = await run(
+    '{ changeEvents(first: 2) { nodes { erased isErasure changes { field to } } } }',
+  );
+  expect(nodes).toEqual([
+    { erased: true, isErasure: false, changes: [{ field: 'company', to: null }] },
+    { erased: false, isErasure: true, changes: [] },
   ]);
 });
