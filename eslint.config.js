@@ -58,6 +58,7 @@ export default defineConfig(
   layer('server', OUTER, ['undici']),
   layer('schema', [...OUTER, 'server'], HTTP),
   layer('admin', [...OUTER, 'server', 'schema'], [...GRAPHQL, ...HTTP]),
+  layer('admin/mirror', [...OUTER, 'server', 'schema', 'history'], [...GRAPHQL, ...HTTP]),
   layer('store', [...OUTER, 'server', 'schema', 'admin'], [...GRAPHQL, ...HTTP]),
   layer('yalst', [...OUTER, 'server', 'schema', 'admin', 'store'], GRAPHQL),
   // It shares no rule or table with the rest, so that one mistake cannot hide in both.
