@@ -86,5 +86,5 @@ test.each([
   );
   expect((await run('{ customers { totalCount } }')).totalCount).toBe(36);
   const page = await fetch(`${origin}/graphql`, { headers: { accept: 'text/html' } });
-  expect((await page.text()).includes('mutation Provision')).toBe(true);
+  expect((await page.text()).includes('mutation Upsert')).toBe(true);
 });
