@@ -38,7 +38,7 @@ test('a package is changed, and a full license ends only after a confirmation', 
   await fill({ 'Most operators (0 for no limit)': '2', [LAST_DAY]: '' });
   await press('Save package');
   await eventually(alert).toBe('The package of www.mueritz-cycles.example is saved.');
-  expect(await facts()).toMatchObject({
+  await eventually(facts).toMatchObject({
     Edition: 'Business',
     License: 'Full',
     Operators: 'Up to 2',
