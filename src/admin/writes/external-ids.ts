@@ -31,7 +31,7 @@ export async function lockExternalId(
   noun: ListedKind,
   externalId: string,
 ): Promise<void> {
-  await locks.take(`name:${digest(JSON.stringify([noun, externalId]))}`);
+  await locks.takeName(digest(JSON.stringify([noun, externalId])));
 }
 
 /** Throws if a record other than `ownId` has the external id, whose lock the caller holds. */

@@ -24,28 +24,20 @@ export class WriteLocks {
   }
 
   /**
-   * Takes a lock unless this mutation has it already, and keeps it until the mutation ends. The mirror
-   * then holds all that the lock's earlier holders have done.
+   * Takes a record's lock or the create lock, and keeps it until the mutation ends. The mirror then
+   * holds all that the lock's earlier holders have done.
    */
   async take(name: string): Promise<Lock> {
     const taken = this.taken.get(name);
     if (taken) return taken.lock;
-    const lock = await new Promise<Lock>((onTaken, onFailure) => {
-      const hold = (lock: Lock): Promise<void> =>
-        new Promise((succeed, fail) => {
-          // Those who wait behind a failed write give up in time, so the store must hear of the failure.
-          const release = (hasSucceeded: boolean): Promise<void> => {
-            if (hasSucceeded) succeed();
-            else fail(new Error('The write has failed.'));
-            return released;
-          };
-          this.taken.set(name, { lock, release });
-          onTaken(lock);
-        });
-      const released = this.store.withLock(name, hold).catch(onFailure);
-    });
+    const lock = await this.acquire(name);
     await this.mirror.catchUp(lock);
     return lock;
+  }
+
+  /** Locks an external id or a customer's name, given as a digest, until the mutation ends. */
+  async takeName(digest: string): Promise<void> {
+    await this.acquire(`name:${digest}`);
   }
 
   /** Holds a lock only for the time of some work. */
@@ -74,4 +66,21 @@ export class WriteLocks {
   readonly confirm = async (): Promise<void> => {
     await Promise.all(this.all.map((lock) => lock.confirm()));
   };
+
+  private acquire(name: string): Promise<Lock> {
+    return new Promise<Lock>((onTaken, onFailure) => {
+      const hold = (lock: Lock): Promise<void> =>
+        new Promise((succeed, fail) => {
+          // Those who wait behind a failed write give up in time, so the store must hear of the failure.
+          const release = (hasSucceeded: boolean): Promise<void> => {
+            if (hasSucceeded) succeed();
+            else fail(new Error('The write has failed.'));
+            return released;
+          };
+          this.taken.set(name, { lock, release });
+          onTaken(lock);
+        });
+      const released = this.store.withLock(name, hold).catch(onFailure);
+    });
+  }
 }

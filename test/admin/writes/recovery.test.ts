@@ -81,6 +81,12 @@ describe("when the answer to an operator's create is lost, and yalst is then dow
     },
   );
 
+  test("the retry does not take another request's operator for its own", async () => {
+    const { send, run } = await lose(false);
+    await run(CREATE_OPERATOR, { id: '1-1', input: { ...OPERATOR_INPUT, username: 'other' } });
+    expect(await send()).toMatchObject({ __typename: 'ConflictError', reason: 'OPERATOR_EXISTS' });
+  });
+
   test("the retry does not take the site's earlier operator for its own", async () => {
     const { send } = await lose(true, [{ ...LOGIN }]);
     expect(await send()).toMatchObject({ __typename: 'ConflictError', reason: 'OPERATOR_EXISTS' });

@@ -26,7 +26,7 @@ export async function lockNames(attempt: Attempt): Promise<void> {
   for (const { noun, externalId, name } of namedParts(attempt)) {
     if (externalId?.value) await lockExternalId(context, noun, externalId.value);
     if (name && hasName(name))
-      await context.locks.take(`name:${context.digest(JSON.stringify(digestOfName(name)))}`);
+      await context.locks.takeName(context.digest(JSON.stringify(digestOfName(name))));
   }
 }
 

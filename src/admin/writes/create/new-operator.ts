@@ -33,7 +33,7 @@ export async function createOperator(
   }
 
   const hasLanded =
-    journal.stateOf('operator').name === 'unknown' && (await settleEarlier(attempt, siteId));
+    journal.stateOf('operator').name === 'unknown' && (await settleEarlier(attempt, part, siteId));
   if (hasLanded) await remember({ values });
   else await send();
   journal.note('operator', { type: 'finished', applied: part.changes.map(dottedPath) });
@@ -73,8 +73,12 @@ export async function createOperator(
 }
 
 /** Gives whether the create of an earlier attempt, whose answer was lost, has made the operator. */
-async function settleEarlier(attempt: Attempt, siteId: string): Promise<boolean> {
-  const { journal, yalst } = attempt;
+async function settleEarlier(
+  attempt: Attempt,
+  { input }: OperatorPart,
+  siteId: string,
+): Promise<boolean> {
+  const { journal, yalst, context } = attempt;
   const state = journal.stateOf('operator');
   const operator = await yalst.readFirstOperator(siteId).catch((error: unknown) => {
     // yalst refuses a second operator, so where no read can tell, the create itself will.
@@ -85,7 +89,10 @@ async function settleEarlier(attempt: Attempt, siteId: string): Promise<boolean>
   // Release 0.3 noted no count. A site that the same request has made had no operator.
   const countBefore =
     state.countBefore ?? (journal.stateOf('site').name === 'done' ? 0 : undefined);
-  if (countBefore === 0) {
+  // Another request may have created the operator since.
+  const { username = input.username } =
+    context.registry.lastSeen.get('operator', siteId)?.values ?? {};
+  if (countBefore === 0 && username === input.username) {
     journal.note('operator', { type: 'answered', id: siteId });
     return true;
   }

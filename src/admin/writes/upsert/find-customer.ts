@@ -117,6 +117,8 @@ export class CustomerSearch {
   /** Waits for a first scan, and has the names read that a write has left in doubt. */
   private async prepareIndex(): Promise<void> {
     const { sync } = this;
+    // Another replica may have made a customer with this name while it held the name's lock.
+    await this.context.mirror.catchUp();
     const marks = [...this.context.mirror.customers.marks];
     const isScanned = sync.completeness('customer').shortfall !== undefined;
     const mustWait =
